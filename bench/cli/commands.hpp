@@ -1,0 +1,23 @@
+#pragma once
+
+#include <functional>
+
+namespace CLI {
+class App;
+}
+
+namespace atpomdp {
+class Suite;
+}
+
+namespace atpomdp::detail {
+
+// Parsing sets this to the chosen command, which returns the exit code. An InputError that escapes
+// it is printed, and exits with 2; any other exception exits with 1.
+using Command = std::function<int()>;
+
+void add_plan_command(CLI::App& app, const Suite& suite, Command& chosen);
+void add_model_commands(CLI::App& app, const Suite& suite, Command& chosen);
+void add_experiment_commands(CLI::App& app, const Suite& suite, Command& chosen);
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <memory>
+
+#include <atpomdp/bench/episode/trial.hpp>
+
+namespace atpomdp {
+class Suite;
+}
+
+namespace atpomdp::detail {
+
+struct TrialOptions {
+  std::uint64_t seed = 0;
+  std::uint64_t trial = 0;
+  bool trace = false;
+  const std::atomic<bool>* cancel = nullptr;
+};
+
+// Runs trials of any case. It keeps the last few models and solver tables, but nothing that one
+// trial learns reaches another.
+class TrialRunner {
+ public:
+  TrialRunner(const Suite& suite, int threads);
+  ~TrialRunner();
+
+  // Loads the model and checks the case. Throws InputError, with the cause, if it cannot run.
+  CaseInfo describe(const Case& which);
+
+  // One episode. The world's random stream depends on the seed and the trial alone.
+  TrialRecord run(const Case& which, const TrialOptions& options);
+
+ private:
+  struct Cache;
+  std::unique_ptr<Cache> cache_;
+};
+
+}  // namespace atpomdp::detail

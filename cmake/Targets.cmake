@@ -1,0 +1,48 @@
+# How every library, program and test of the project is declared.
+
+# Headers sit beside their sources. These links let <atpomdp/core/...> find them before install.
+set(ATPOMDP_INCLUDE_DIR "${PROJECT_BINARY_DIR}/include")
+file(MAKE_DIRECTORY "${ATPOMDP_INCLUDE_DIR}/atpomdp")
+foreach(layer core solvers domains bench)
+  file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${layer}" "${ATPOMDP_INCLUDE_DIR}/atpomdp/${layer}" SYMBOLIC)
+endforeach()
+
+function(atpomdp_compile_options target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  # Fused multiply-adds would make results depend on the processor.
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -ffp-contract=off
+                         $<$<BOOL:${ATPOMDP_WERROR}>:-Werror>)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+endfunction()
+
+# Declares the library atpomdp::NAME from the sources that follow.
+function(atpomdp_library name)
+  add_library(atpomdp_${name} STATIC ${ARGN})
+  add_library(atpomdp::${name} ALIAS atpomdp_${name})
+  atpomdp_compile_options(atpomdp_${name})
+  set_target_properties(atpomdp_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(atpomdp_${name} PRIVATE -fno-semantic-interposition)
+  target_include_directories(atpomdp_${name} PUBLIC "$<BUILD_INTERFACE:${ATPOMDP_INCLUDE_DIR}>"
+                             "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
+endfunction()
+
+# Declares the Boost.Test program NAME_tests: atpomdp_test(NAME SOURCES ... LIBRARIES ...).
+# Tests in a suite named `shared` read ../shared. They run apart, and are skipped without it.
+function(atpomdp_test name)
+  if(NOT ATPOMDP_TESTS)
+    return()
+  endif()
+  cmake_parse_arguments(ARG "SHARED_SUITE" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_executable(${name}_tests ${ARG_SOURCES})
+  atpomdp_compile_options(${name}_tests)
+  target_link_libraries(${name}_tests PRIVATE ${ARG_LIBRARIES} atpomdp_test_main)
+  if(ARG_SHARED_SUITE)
+    get_filename_component(shared "${PROJECT_SOURCE_DIR}/../shared" ABSOLUTE)
+    add_test(NAME ${name} COMMAND ${name}_tests "--run_test=!shared")
+    add_test(NAME ${name}_shared COMMAND ${name}_tests --run_test=shared)
+    set_tests_properties(${name}_shared PROPERTIES ENVIRONMENT "ATPOMDP_SHARED=${shared}"
+                         SKIP_RETURN_CODE 77)
+  else()
+    add_test(NAME ${name} COMMAND ${name}_tests)
+  endif()
+endfunction()

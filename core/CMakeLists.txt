@@ -1,0 +1,16 @@
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
+find_package(PCG REQUIRED)
+
+atpomdp_library(core
+  bayes.cpp belief.cpp decision.cpp parameters.cpp table_model.cpp topology.cpp
+  detail/alias_table.cpp detail/kernels.cpp detail/parallel.cpp)
+target_link_libraries(atpomdp_core PUBLIC PCG::PCG PRIVATE OpenMP::OpenMP_CXX fmt::fmt hwy::hwy)
+
+if(ATPOMDP_TESTS)
+  add_library(atpomdp_test_main OBJECT tests/main.cpp)
+  atpomdp_compile_options(atpomdp_test_main)
+  target_link_libraries(atpomdp_test_main PUBLIC Boost::unit_test_framework)
+endif()

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <vector>
+
+#include <atpomdp/core/budget.hpp>
+#include <atpomdp/core/random.hpp>
+#include <atpomdp/core/types.hpp>
+
+namespace atpomdp {
+
+// What a solver is asked for one decision.
+struct Request {
+  int horizon = 1;  // counts decisions: 1 is the immediate reward
+  Budget budget{};
+  Rng rng{};
+  // Optional, for the solvers that refine: when the bounds on the actions are good enough. It
+  // replaces the usual test, that one action is separated.
+  std::function<bool(std::span<const Interval>)> enough{};
+};
+
+enum class Guarantee {
+  none,       // no action is separated, or the solver has no bounds
+  estimated,  // separated by sampled bounds
+  certified,  // separated by true bounds
+};
+
+std::string_view to_string(Guarantee guarantee);
+
+// The paper's Theorem 2: sampled bounds lie within `error` of the true ones with `probability`.
+struct Confidence {
+  double error = 0;
+  double probability = 0;
+  bool vacuous = true;
+};
+
+struct Decision {
+  Action action = 0;
+  Guarantee guarantee = Guarantee::none;
+  // For each action, bounds on its value. A solver with one value gives it twice, NaN if unknown.
+  std::vector<Interval> bounds{};
+  // The most that the action can lose against the best one. Only true bounds give it.
+  std::optional<double> regret_bound{};
+  std::optional<Confidence> confidence{};
+
+  double seconds = 0;
+  std::uint64_t closed_edges = 0;
+  std::uint64_t simulations = 0;
+  std::uint64_t particle_steps = 0;
+  std::uint64_t nodes = 0;  // held at the end
+  std::uint64_t bytes = 0;  // held by those nodes
+};
+
+// The decision of a solver with one value for each action: the greatest, with no guarantee.
+Decision decide_by_value(std::span<const double> values);
+
+namespace detail {
+
+// The action whose lower bound is at least every other's upper bound less the tolerance, if any.
+// The tolerance is `epsilon`, or the bounds' rounding error if that is greater.
+std::optional<Action> separated(std::span<const Interval> bounds, double epsilon);
+
+// The separated action, which earns `worth`, or else the action with the best lower bound.
+Decision decide(std::span<const Interval> bounds, double epsilon, Guarantee worth);
+
+// How far rounding may have moved values of this size.
+double rounding_error(double first, double second);
+
+}  // namespace detail
+}  // namespace atpomdp

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <initializer_list>
+#include <span>
+#include <vector>
+
+#include <atpomdp/core/types.hpp>
+
+namespace atpomdp {
+
+// A list of sparse rows in one flat array. Each row is in index order, with no zeros or repeats.
+class SparseRows {
+ public:
+  // Appends a row given in any order. Entries with the same index add up.
+  void add_row(std::span<const Entry> row) {
+    const std::size_t first = entries_.size();
+    entries_.insert(entries_.end(), row.begin(), row.end());
+    const std::span added = std::span{entries_}.subspan(first);
+    if (!std::ranges::is_sorted(added, {}, &Entry::index)) {
+      std::ranges::stable_sort(added, {}, &Entry::index);
+    }
+    std::size_t end = first;
+    for (const Entry entry : added) {
+      if (end > first && entries_[end - 1].index == entry.index) {
+        entries_[end - 1].probability += entry.probability;
+      } else if (entry.probability != 0) {
+        entries_[end++] = entry;
+      }
+    }
+    entries_.resize(end);
+    starts_.push_back(end);
+  }
+  void add_row(std::initializer_list<Entry> row) { add_row(std::span{row.begin(), row.size()}); }
+
+  void reserve(std::size_t rows, std::size_t entries) {
+    starts_.reserve(rows + 1);
+    entries_.reserve(entries);
+  }
+
+  [[nodiscard]] std::size_t size() const { return starts_.size() - 1; }
+  [[nodiscard]] std::size_t entry_count() const { return entries_.size(); }
+
+  [[nodiscard]] std::span<const Entry> operator[](std::size_t row) const {
+    return {entries_.data() + starts_[row], entries_.data() + starts_[row + 1]};
+  }
+
+  [[nodiscard]] double at(std::size_t row, Index index) const {
+    const auto entries = (*this)[row];
+    const auto found = std::ranges::lower_bound(entries, index, {}, &Entry::index);
+    return found != entries.end() && found->index == index ? found->probability : 0;
+  }
+
+ private:
+  std::vector<std::size_t> starts_{0};
+  std::vector<Entry> entries_;
+};
+
+}  // namespace atpomdp

@@ -5,6 +5,7 @@ project(atpomdp VERSION 0.1.0 LANGUAGES C CXX
 option(ATPOMDP_SUITE "Build the command line, which needs MPI and HDF5" ${PROJECT_IS_TOP_LEVEL})
 option(ATPOMDP_TESTS "Build the tests, which need Boost.Test" ${PROJECT_IS_TOP_LEVEL})
 option(ATPOMDP_MICRO "Build the microbenchmarks, which need Google Benchmark" ${PROJECT_IS_TOP_LEVEL})
+option(ATPOMDP_INSTALL "Add the rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
 option(ATPOMDP_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -22,4 +23,28 @@ endif()
 add_subdirectory(core)
 add_subdirectory(solvers)
 add_subdirectory(domains)
-add_subdirectory(bench)
+
+# All that a robot needs, and nothing that needs MPI or HDF5.
+add_library(atpomdp_planners INTERFACE)
+add_library(atpomdp::planners ALIAS atpomdp_planners)
+set_target_properties(atpomdp_planners PROPERTIES EXPORT_NAME planners)
+target_link_libraries(atpomdp_planners INTERFACE atpomdp::core atpomdp::solvers atpomdp::domains)
+
+if(ATPOMDP_SUITE)
+  add_subdirectory(bench)
+endif()
+
+# The examples are projects of their own. This target only tells clang-tidy how they compile.
+file(GLOB example_sources CONFIGURE_DEPENDS docs/examples/*/*.cpp)
+if(ATPOMDP_TESTS AND ATPOMDP_SUITE AND example_sources)
+  add_library(atpomdp_examples OBJECT EXCLUDE_FROM_ALL ${example_sources})
+  atpomdp_compile_options(atpomdp_examples)
+  target_link_libraries(atpomdp_examples PRIVATE atpomdp::bench)
+endif()
+
+if(ATPOMDP_INSTALL)
+  include(cmake/Install.cmake)
+  if(PROJECT_IS_TOP_LEVEL AND ATPOMDP_SUITE)
+    include(cmake/Package.cmake)
+  endif()
+endif()

@@ -1,0 +1,144 @@
+#!/usr/bin/env bash
+# Uses the project as a new user would: outside the checkout, and in a path with a space.
+#   install  cmake --install, moved elsewhere, and the examples built against it
+#   deb      the Debian package with the wheel
+#   git      a clone, pip and FetchContent, all from a git URL (so they see only what is committed)
+set -euo pipefail
+checkout=$PWD
+# shellcheck source=jobs/local.sh
+source jobs/local.sh
+
+scratch=$(mktemp -d "${TMPDIR:-/tmp}/atpomdp user.XXXXXX")
+installed_deb=false
+trap 'rm -rf "$scratch"; if $installed_deb; then dpkg --purge atpomdp; fi' EXIT
+unset ATPOMDP_BIN
+CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(count_cores)}
+export CMAKE_GENERATOR=Ninja CMAKE_BUILD_PARALLEL_LEVEL
+planners_alone=(--no-warn-unused-cli -DCMAKE_DISABLE_FIND_PACKAGE_{MPI,HDF5,Boost,benchmark}"=ON")
+
+fail() {
+  echo "FAILED: $1" >&2
+  exit 1
+}
+
+# build SOURCE FOLDER [CMAKE FLAG]...
+build() {
+  cmake -S "$1" -B "$2" -DCMAKE_BUILD_TYPE=Release "${@:3}" >/dev/null
+  cmake --build "$2"
+}
+
+program_in() { find "$1" -maxdepth 1 -type f -executable; }
+
+# to_report NAME PROGRAM EXPERIMENT [FLAG]...: two ranks, the results file, and its report.
+to_report() {
+  launch_locally 2 "$2" run "$3" -o "$1.h5" --threads 1 --quiet "${@:4}"
+  atpomdp-report "$1.h5" -o "$1-report"
+  grep -q '<table' "$1-report"/*.html || fail "the report of $1 has no table"
+}
+
+# use_prefix PREFIX: the installed program, experiments and job scripts work with no checkout.
+use_prefix() {
+  local experiment=$1/share/atpomdp/experiments/demo.toml
+  to_report demo "$1/bin/atpomdp" "$experiment" --trials 2
+  "$1/bin/atpomdp-submit" "$experiment" -o queued.h5 --print >job.sh
+  grep -qxF "ATPOMDP_BIN=$(printf %q "$1/bin/atpomdp")" job.sh ||
+    fail "the job script does not run the installed program"
+}
+
+# use_suite_example PREFIX NAME
+use_suite_example() {
+  local example=$1/share/doc/atpomdp/docs/examples/$2
+  build "$example" "$2" -DCMAKE_PREFIX_PATH="$1"
+  to_report "$2" "$(program_in "$2")" "$example"/*.toml
+}
+
+# run_without_suite PROGRAM
+run_without_suite() {
+  "$1"
+  [[ ! $(ldd "$1") =~ lib(mpi|hdf5|boost|benchmark) ]] || fail "$1 links ${BASH_REMATCH[0]}"
+}
+
+# new_python REQUIREMENT
+new_python() {
+  python3 -m venv python
+  python/bin/python -m pip install --quiet --disable-pip-version-check "$1"
+  PATH=$scratch/python/bin:$PATH
+}
+
+check_install() {
+  ./run build
+  ./run setup python
+  PATH=$checkout/.venv/bin:$PATH
+  cmake --install build --prefix "$scratch/first" >/dev/null
+  cd "$scratch"
+  mv first prefix
+  [[ -z $(find prefix -name tests) ]] || fail "tests were installed"
+  if grep -rlF "$checkout/" prefix --include='*.cmake'; then fail "these files name the checkout"; fi
+  use_prefix "$scratch/prefix"
+  use_suite_example "$scratch/prefix" model
+  use_suite_example "$scratch/prefix" solver
+  build prefix/share/doc/atpomdp/docs/examples/control_loop loop \
+    -DCMAKE_PREFIX_PATH="$scratch/prefix" "${planners_alone[@]}"
+  run_without_suite "$(program_in loop)"
+}
+
+check_deb() {
+  ./run package
+  cp build/packages/*.{deb,whl} "$scratch"
+  cd "$scratch"
+  new_python ./*.whl
+  local prefix=/usr depends
+  depends=$(dpkg-deb --field ./*.deb Depends)
+  for package in libhdf5-103 libopenmpi3 openmpi-bin libfmt-dev; do
+    [[ $depends == *"$package"* ]] || fail "the package does not depend on $package"
+  done
+  if ((EUID == 0)) && ! dpkg --status atpomdp &>/dev/null; then
+    installed_deb=true
+    dpkg --install ./*.deb
+  else
+    echo "Unpacking the package: installing needs root, and must not replace an installed copy."
+    dpkg-deb --extract ./*.deb root
+    prefix=$scratch/root/usr
+  fi
+  use_prefix "$prefix"
+  # Slim systems unpack nothing into /usr/share/doc, so the example comes from the checkout.
+  cp -r "$checkout/docs/examples/model" model-source
+  build model-source model -DCMAKE_PREFIX_PATH="$prefix"
+  to_report model "$(program_in model)" model-source/*.toml
+}
+
+check_git() {
+  ./run setup compiler planners suite packaging python
+  local url=file://${checkout// /%20} commit
+  commit=$(git rev-parse HEAD)
+  cd "$scratch"
+  new_python "git+$url@$commit#subdirectory=analysis"
+
+  git clone --quiet "$url" clone
+  CCACHE_BASEDIR=$scratch/clone clone/run build
+  cmake --install clone/build --prefix "$scratch/prefix" >/dev/null
+  cp -r clone/docs/examples .
+  rm -rf clone
+  use_prefix "$scratch/prefix"
+
+  mkdir fetcher
+  cat >fetcher/CMakeLists.txt <<END
+cmake_minimum_required(VERSION 3.24)
+project(fetcher LANGUAGES CXX)
+include(FetchContent)
+FetchContent_Declare(atpomdp GIT_REPOSITORY "$url" GIT_TAG $commit OVERRIDE_FIND_PACKAGE)
+FetchContent_MakeAvailable(atpomdp)
+add_subdirectory(../examples/\${EXAMPLE} example)
+END
+  build fetcher fetched -DEXAMPLE=control_loop "${planners_alone[@]}"
+  run_without_suite "$(program_in fetched/example)"
+  # The clone has just compiled the suite, so here it is enough that its targets resolve.
+  cmake -S fetcher -B fetched-suite -DEXAMPLE=model -DATPOMDP_SUITE=ON >/dev/null
+}
+
+case ${1-} in
+  install) check_install ;;
+  deb) check_deb ;;
+  git) check_git ;;
+  *) fail "name one check: install, deb or git" ;;
+esac

@@ -1,0 +1,60 @@
+# What `cmake --install` lays down. The planners and the suite are exported apart, so that a project
+# that wants only the planners never has to find MPI or HDF5.
+include(CMakePackageConfigHelpers)
+set(package_dir "${CMAKE_INSTALL_LIBDIR}/cmake/atpomdp")
+set(data_dir "${CMAKE_INSTALL_DATADIR}/atpomdp")
+
+# Installs the libraries and headers of one folder, as part of an export set.
+function(atpomdp_install_layer layer export)
+  get_directory_property(targets DIRECTORY "${PROJECT_SOURCE_DIR}/${layer}" BUILDSYSTEM_TARGETS)
+  foreach(target IN LISTS targets)
+    get_target_property(exported ${target} EXPORT_NAME)
+    if(exported)
+      install(TARGETS ${target} EXPORT ${export})
+    endif()
+  endforeach()
+  file(GLOB_RECURSE headers RELATIVE "${PROJECT_SOURCE_DIR}" "${layer}/*.hpp")
+  list(FILTER headers EXCLUDE REGEX "/(tests|micro)/")
+  foreach(header IN LISTS headers)
+    get_filename_component(folder "${header}" DIRECTORY)
+    install(FILES "${header}" DESTINATION "${CMAKE_INSTALL_INCLUDEDIR}/atpomdp/${folder}")
+  endforeach()
+endfunction()
+
+foreach(layer core solvers domains)
+  atpomdp_install_layer(${layer} atpomdpPlanners)
+endforeach()
+install(TARGETS atpomdp_planners EXPORT atpomdpPlanners)
+install(EXPORT atpomdpPlanners NAMESPACE atpomdp:: DESTINATION "${package_dir}")
+
+configure_file(cmake/atpomdpConfig.cmake.in atpomdpConfig.cmake @ONLY)
+write_basic_package_version_file(atpomdpConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+install(FILES "${PROJECT_BINARY_DIR}/atpomdpConfig.cmake"
+              "${PROJECT_BINARY_DIR}/atpomdpConfigVersion.cmake" cmake/FindPCG.cmake
+        DESTINATION "${package_dir}")
+
+install(FILES LICENSE TYPE DOC RENAME copyright)
+install(FILES README.md TYPE DOC OPTIONAL)
+install(DIRECTORY docs TYPE DOC PATTERN build EXCLUDE)
+
+if(NOT TARGET atpomdp)
+  return()
+endif()
+
+atpomdp_install_layer(bench atpomdpBench)
+install(EXPORT atpomdpBench NAMESPACE atpomdp:: DESTINATION "${package_dir}")
+
+# Libraries from modules or Spack lie outside the loader's path, so the program remembers theirs.
+set_target_properties(atpomdp PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS atpomdp)
+install(DIRECTORY bench/experiments DESTINATION "${data_dir}")
+
+# The job commands find their templates beside themselves, so bin/ holds links to them.
+install(DIRECTORY jobs DESTINATION "${data_dir}" USE_SOURCE_PERMISSIONS PATTERN tests EXCLUDE)
+file(RELATIVE_PATH jobs_from_bin "${CMAKE_INSTALL_FULL_BINDIR}"
+     "${CMAKE_INSTALL_FULL_DATADIR}/atpomdp/jobs")
+file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/links")
+foreach(command atpomdp-submit atpomdp-scaling)
+  file(CREATE_LINK "${jobs_from_bin}/${command}" "${PROJECT_BINARY_DIR}/links/${command}" SYMBOLIC)
+  install(FILES "${PROJECT_BINARY_DIR}/links/${command}" TYPE BIN)
+endforeach()

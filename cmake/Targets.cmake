@@ -10,7 +10,7 @@ endforeach()
 function(atpomdp_compile_options target)
   target_compile_features(${target} PUBLIC cxx_std_20)
   # Fused multiply-adds would make results depend on the processor.
-  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -ffp-contract=off
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno
                          $<$<BOOL:${ATPOMDP_WERROR}>:-Werror>)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
 endfunction()

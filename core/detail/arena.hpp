@@ -1,0 +1,81 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <type_traits>
+#include <vector>
+
+namespace atpomdp::detail {
+
+// Bump allocation in large flat blocks. Nothing moves once placed, so growth never stalls a search
+// that is on the clock, and clearing keeps the blocks for the next search.
+class Arena {
+ public:
+  // Room for `count` objects, which the caller must write before it reads them.
+  template <class T>
+  std::span<T> reserve(std::size_t count) {
+    static_assert(std::is_trivially_destructible_v<T> && alignof(T) <= kAlignment);
+    const std::size_t size = (count * sizeof(T) + kAlignment - 1) / kAlignment * kAlignment;
+    if (size > left_) open_block(size);
+    std::byte* place = free_;
+    free_ += size;
+    left_ -= size;
+    used_ += size;
+    return {reinterpret_cast<T*>(place), count};
+  }
+
+  template <class T>
+  std::span<T> filled(std::size_t count, const T& value = {}) {
+    const std::span<T> objects = reserve<T>(count);
+    std::uninitialized_fill(objects.begin(), objects.end(), value);
+    return objects;
+  }
+
+  template <class T>
+  std::span<T> copy(std::span<const T> source) {
+    const std::span<T> objects = reserve<T>(source.size());
+    std::uninitialized_copy(source.begin(), source.end(), objects.begin());
+    return objects;
+  }
+
+  template <class T>
+  T* make(const T& value) {
+    return std::construct_at(reserve<T>(1).data(), value);
+  }
+
+  // The sum of what was asked for, so it does not depend on which thread's arena was asked.
+  [[nodiscard]] std::size_t bytes() const { return used_; }
+
+  void clear() { next_block_ = left_ = used_ = 0; }
+
+ private:
+  static constexpr std::size_t kAlignment = 16;
+
+  struct Block {
+    std::unique_ptr<std::byte[]> bytes;
+    std::size_t size;
+  };
+
+  void open_block(std::size_t least) {
+    if (next_block_ == blocks_.size()) blocks_.push_back({nullptr, 0});
+    Block& block = blocks_[next_block_];
+    if (block.size < least) {
+      const std::size_t usual = std::size_t{1} << std::min<std::size_t>(16 + next_block_, 22);
+      block.size = std::max(least, usual);
+      block.bytes = std::make_unique_for_overwrite<std::byte[]>(block.size);
+    }
+    free_ = block.bytes.get();
+    left_ = block.size;
+    ++next_block_;
+  }
+
+  std::vector<Block> blocks_;
+  std::size_t next_block_ = 0;
+  std::byte* free_ = nullptr;
+  std::size_t left_ = 0;
+  std::size_t used_ = 0;
+};
+
+}  // namespace atpomdp::detail

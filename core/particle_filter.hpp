@@ -1,0 +1,93 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include <atpomdp/core/detail/model_traits.hpp>
+#include <atpomdp/core/particles.hpp>
+
+namespace atpomdp {
+
+// Tracks a belief by sampling. It weighs particles by the likelihood if the model has one, and
+// otherwise keeps those that reproduce the observation. It takes the episode not to have ended.
+template <GenerativeModel Model>
+requires LikelihoodModel<Model> || detail::KeysObservations<Model>
+class ParticleFilter {
+ public:
+  using State = typename Model::State;
+  using Observation = typename Model::Observation;
+
+  // Starts from `start` if that is given, and otherwise from the model's start.
+  ParticleFilter(const Model& model, std::size_t count, const Rng& rng,
+                 std::optional<ParticleBelief<State>> start = {})
+      : model_{&model}, count_{count}, rng_{rng}, start_{std::move(start)}, belief_{start_belief(count)} {}
+
+  [[nodiscard]] const ParticleBelief<State>& belief() const { return belief_; }
+  // How often no particle could explain an observation.
+  [[nodiscard]] std::uint64_t recoveries() const { return recoveries_; }
+
+  void update(Action action, const Observation& observation) {
+    history_.emplace_back(action, observation);
+    auto updated = advanced(belief_, action, &observation, count_);
+    if (!updated) {
+      ++recoveries_;
+      updated = recovered();
+    }
+    if (updated) belief_ = std::move(*updated);
+  }
+
+ private:
+  using MaybeBelief = std::optional<ParticleBelief<State>>;
+  static constexpr std::size_t kRecoveryFactor = 32;
+
+  ParticleBelief<State> start_belief(std::size_t count) {
+    return start_ ? *start_ : sample_start_belief(*model_, count, rng_);
+  }
+
+  // The belief after an action and, if one is given, its observation.
+  MaybeBelief advanced(const ParticleBelief<State>& from, Action action, const Observation* observation,
+                       std::size_t count) {
+    std::vector<Particle<State>> survivors;
+    survivors.reserve(count);
+    for (const State& state : from.resample(count, rng_)) {
+      if (model_->terminal(state)) continue;
+      const auto step = model_->step(state, action, rng_);
+      const double weight = observation == nullptr ? 1 : weigh(action, step, *observation);
+      if (weight > 0 && !model_->terminal(step.next)) survivors.push_back({step.next, weight});
+    }
+    return survivors.empty() ? MaybeBelief{} : MaybeBelief{std::move(survivors)};
+  }
+
+  double weigh(Action action, const Step<State, Observation>& step, const Observation& observation) const {
+    if constexpr (LikelihoodModel<Model>) {
+      return model_->likelihood(action, step.next, observation);
+    } else {
+      return detail::observation_key(*model_, step.observation) == detail::observation_key(*model_, observation) ? 1 : 0;
+    }
+  }
+
+  // The last step may only have been unlucky, so it is tried with many more particles. Or the true
+  // state was lost earlier, so the history is replayed with as many. Else the observation is ignored.
+  MaybeBelief recovered() {
+    const std::size_t many = kRecoveryFactor * std::max<std::size_t>(count_, 256);
+    const auto& [last_action, last_observation] = history_.back();
+    if (auto retried = advanced(belief_, last_action, &last_observation, many)) return retried;
+    MaybeBelief replayed = start_belief(many);
+    for (const auto& [action, observation] : history_) {
+      if (replayed) replayed = advanced(*replayed, action, &observation, many);
+    }
+    return replayed ? replayed : advanced(belief_, last_action, nullptr, count_);
+  }
+
+  const Model* model_;
+  std::size_t count_;
+  Rng rng_;
+  MaybeBelief start_;
+  ParticleBelief<State> belief_;
+  std::vector<std::pair<Action, Observation>> history_;
+  std::uint64_t recoveries_ = 0;
+};
+
+}  // namespace atpomdp

@@ -1,0 +1,182 @@
+#pragma once
+
+#include <algorithm>
+#include <optional>
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
+
+#include <atpomdp/solvers/any_solver.hpp>
+#include <atpomdp/solvers/skipping/lookahead.hpp>
+#include <atpomdp/solvers/tracker.hpp>
+
+namespace atpomdp {
+
+enum class Filter {
+  automatic,  // exact, unless the model is not explicit, or is large and the solver samples
+  exact,
+  particles,
+};
+
+struct AgentOptions {
+  int horizon = 1;
+  std::optional<int> steps{};  // if given, the episode's length: the horizon never passes its end
+  Budget budget{};             // of each decision
+  std::optional<SkipOptions> skip{};
+  // Whether the skipping check runs on another thread until the observation arrives. Otherwise
+  // act() runs it, which is repeatable, and suits a simulation.
+  bool concurrent = true;
+  Filter filter = Filter::automatic;
+  std::size_t filter_particles = 2000;
+};
+
+struct Choice {
+  Decision decision;  // its `seconds` is the time that the caller waited for it
+  bool skipped = false;
+};
+
+// What a control loop talks to: ask for an action, execute it, report the observation. The model
+// must outlive the agent.
+template <GenerativeModel Model>
+class Agent {
+ public:
+  using Observation = typename Model::Observation;
+  using Particles = ParticleBelief<typename Model::State>;
+
+  // Builds the solver's tables, and starts an episode at the model's start.
+  Agent(const Model& model, std::type_identity_t<AnySolver<Model>> solver, const AgentOptions& options, const Rng& rng = Rng{})
+      : model_{model}, solver_{std::move(solver)}, options_{options}, tracker_{model} {
+    detail::check_horizon(options.horizon);
+    if (options.skip) detail::check(*options.skip);
+    if (options.filter_particles == 0) throw InputError{"the filter needs at least one particle"};
+    exact_ = tracks_exactly();
+    solver_.prepare(std::min(options.horizon, options.steps.value_or(options.horizon)));
+    reset(rng);
+  }
+
+  // Starts a new episode, and forgets the last.
+  void reset(const Rng& rng) {
+    if constexpr (ExplicitModel<Model>) {
+      reset(rng, model_.start());
+    } else {
+      begin(rng);
+      tracker_.start_particles(options_.filter_particles, rng.split(kFilterStream), std::nullopt);
+    }
+  }
+  void reset(const Rng& rng, const Belief& start) requires ExplicitModel<Model> {
+    detail::check_belief(start, model_.state_count());
+    if (!exact_) return reset(rng, Particles{start});
+    begin(rng);
+    tracker_.start_exact(start);
+  }
+  void reset(const Rng& rng, const Particles& start) {
+    if (exact_) throw InputError{"this agent tracks an exact belief, and cannot start from particles"};
+    begin(rng);
+    tracker_.start_particles(options_.filter_particles, rng.split(kFilterStream), start);
+  }
+
+  // Plans, or looks the action up if replanning can be skipped. Then starts the next check.
+  Choice act() {
+    if (pending_) throw std::logic_error{"act() needs observe() after the last action"};
+    if (options_.steps && step_ >= *options_.steps) throw std::logic_error{"the episode has no steps left"};
+    const detail::Stopwatch watch;
+    std::optional<Decision> ready = lookahead_.take();
+    Choice choice{.decision = ready ? std::move(*ready) : plan(), .skipped = ready.has_value()};
+    choice.decision.seconds = watch.seconds();
+    if (choice.decision.action >= model_.action_count()) throw std::logic_error{"the solver chose an unknown action"};
+    if (options_.skip && options_.skip->rule == SkipRule::published) {
+      choice.decision.guarantee = Guarantee::none;
+      choice.decision.regret_bound.reset();
+    }
+    pending_ = choice.decision.action;
+    if (options_.skip) check(*options_.skip, choice.decision.action);
+    return choice;
+  }
+
+  // Cancels the check, and updates the belief.
+  void observe(const Observation& observation) {
+    if (!pending_) throw std::logic_error{"observe() needs act() first"};
+    if constexpr (ExplicitModel<Model>) lookahead_.observe(observation);
+    tracker_.update(*std::exchange(pending_, std::nullopt), observation);
+    ++step_;
+  }
+
+  // Between act() and observe(): waits for the check to end, and gives what it found.
+  const std::vector<Skip>& skips() { return lookahead_.finish(); }
+  // How long the last check ran. It waits for one that is still running.
+  double check_seconds() {
+    lookahead_.finish();
+    return lookahead_.seconds();
+  }
+
+  [[nodiscard]] Particles belief() const {
+    return tracker_.with_belief([](const auto& belief) { return Particles{belief}; });
+  }
+  // How often an observation could not be explained, and the belief had to be rebuilt.
+  [[nodiscard]] std::uint64_t recoveries() const { return tracker_.recoveries(); }
+  [[nodiscard]] const AnySolver<Model>& solver() const { return solver_; }
+
+ private:
+  static constexpr std::uint64_t kFilterStream = ~std::uint64_t{0};
+
+  [[nodiscard]] bool tracks_exactly() const {
+    const bool must = options_.skip || solver_.traits().needs_exact_belief || options_.filter == Filter::exact;
+    if constexpr (ExplicitModel<Model>) {
+      if (must && options_.filter == Filter::particles) {
+        throw InputError{"skipping and the exact solvers need the exact filter, not particles"};
+      }
+      return must || (options_.filter == Filter::automatic && model_.state_count() <= 1'000'000);
+    } else {
+      if (must) throw InputError{"skipping and the exact filter need an explicit model"};
+      return false;
+    }
+  }
+
+  void begin(const Rng& rng) {
+    lookahead_.clear();
+    solver_.reset();
+    rng_ = rng;
+    step_ = 0;
+    pending_.reset();
+  }
+
+  [[nodiscard]] Request request(int step) const {
+    return {.horizon = options_.steps ? std::min(options_.horizon, *options_.steps - step) : options_.horizon,
+            .budget = options_.budget,
+            .rng = rng_.split(step)};
+  }
+
+  Decision plan() {
+    return tracker_.with_belief([&](const auto& belief) { return solver_.plan(belief, request(step_)); });
+  }
+
+  void check(const SkipOptions& options, Action action) {
+    if constexpr (ExplicitModel<Model>) {
+      detail::SkipCheck check{
+          .model = model_,
+          .options = options,
+          .plan = [this](const Belief& belief, const Request& request) { return solver_.plan(belief, request); },
+          .belief = tracker_.exact(),
+          .action = action,
+          .epsilon = solver_.traits().epsilon,
+          .tail = solver_.traits().tail,
+          .cancel = options_.budget.cancel};
+      for (int step = step_ + 1; step <= step_ + options.depth && step != options_.steps; ++step) {
+        check.coming.push_back(request(step));
+      }
+      options_.concurrent ? lookahead_.start(std::move(check)) : lookahead_.run(check);
+    }
+  }
+
+  const Model& model_;
+  AnySolver<Model> solver_;
+  AgentOptions options_;
+  detail::Tracker<Model> tracker_;
+  bool exact_ = false;
+  Rng rng_;
+  int step_ = 0;
+  std::optional<Action> pending_;
+  detail::Lookahead lookahead_;  // last, so that its thread ends before the solver does
+};
+
+}  // namespace atpomdp

@@ -1,0 +1,265 @@
+#include <atpomdp/solvers/bounds/refiner.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+#include <atpomdp/core/detail/parallel.hpp>
+#include <cstdlib>
+#define TUNE(name, value) static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+
+namespace atpomdp::detail {
+namespace {
+
+// A walker stops at gaps below this share of its root action's gap.
+TUNE(kFloorShare, 0.5);
+// One more walker for this many closed edges in each step of the horizon.
+TUNE(kEdgesPerWalker, 8);
+TUNE(kMostWalkers, 256);
+TUNE(kRivalBias, 1);
+// With this many walkers and no floor, a round reaches all that could tighten its action.
+constexpr std::uint32_t kEveryPath = 1U << 30U;
+
+Action best_upper(std::span<const Edge> edges) {
+  // Among equals, the better lower bound has less left to prove.
+  const auto key = [](const Edge& edge) { return std::pair{edge.value.upper, edge.value.lower}; };
+  return std::ranges::max_element(edges, {}, key) - edges.begin();
+}
+
+}  // namespace
+
+Refiner::Refiner(Tree& tree, const Options& options)
+    : tree_{tree}, options_{options}, workers_(options.threads) {}
+
+Decision Refiner::plan(Node& root, double scale, const Request& request, const Meter& meter) {
+  meter_ = &meter;
+  horizon_ = request.horizon;
+  closed_edges_ = 0;
+  const auto enough = [&] {
+    return request.enough ? request.enough(bounds_) : separated(bounds_, options_.epsilon).has_value();
+  };
+
+  // After a round that achieves nothing, try every path, and then every action.
+  std::size_t idle_rounds = 0;
+  for (read_bounds(root, scale); !enough() && !out_of_budget(); read_bounds(root, scale)) {
+    if (idle_rounds >= 2 + options_.actions) break;
+    const Action action = idle_rounds < 2 ? contested_action() : idle_rounds - 2;
+    const double walkers = static_cast<double>(closed_edges_) / (kEdgesPerWalker * std::min(horizon_, 16));
+    const bool progressed =
+        idle_rounds > 0 ? run_round(root, action, kEveryPath, 0)
+                        : run_round(root, action, static_cast<std::uint32_t>(std::clamp(walkers, 1.0, kMostWalkers)),
+                                    kFloorShare * root.edges[action].value.gap());
+    idle_rounds = progressed ? 0 : idle_rounds + 1;
+  }
+
+  Decision decision = decide(bounds_, options_.epsilon, options_.worth);
+  decision.closed_edges = closed_edges_;
+  decision.bytes = tree_.bytes();
+  return decision;
+}
+
+bool Refiner::out_of_budget() const {
+  return meter_->spent(closed_edges_) || tree_.bytes() >= options_.memory;
+}
+
+void Refiner::read_bounds(Node& root, double scale) {
+  bounds_.clear();
+  for (Edge& edge : edges(root)) {
+    refresh(edge);
+    bounds_.push_back({scale * edge.value.lower, scale * edge.value.upper});
+  }
+}
+
+// Separation needs the leader's lower bound to pass the runner-up's upper bound, so refine
+// whichever of the two is less well known.
+Action Refiner::contested_action() const {
+  const Action leader = std::ranges::max_element(bounds_, {}, &Interval::upper) - bounds_.begin();
+  Action rival = leader;
+  for (Action action = 0; action < bounds_.size(); ++action) {
+    if (action != leader && (rival == leader || bounds_[action].upper > bounds_[rival].upper)) rival = action;
+  }
+  return kRivalBias * bounds_[rival].gap() > bounds_[leader].gap() ? rival : leader;
+}
+
+template <class Body>
+void Refiner::for_each_visit(std::size_t first, std::size_t end, Body body) {
+  int threads = 1;
+  if (options_.threads > 1 && end - first > 1) {
+    double work = 0;
+    for (std::size_t at = first; at < end; ++at) work += tree_.cost(*visits_[at].node);
+    threads = threads_for(work, options_.threads);
+  }
+  parallel_for(end - first, threads, [&](std::size_t at, int worker) { body(visits_[first + at], worker); });
+}
+
+// Returns whether the round closed an edge or narrowed a gap.
+bool Refiner::run_round(Node& root, Action action, std::uint32_t walkers, double floor) {
+  const std::uint64_t closed_before = closed_edges_;
+  visits_.assign(1, {&root, root.value, root.plan, 0, walkers, floor, action});
+  waves_.assign(1, 0);
+  while (waves_.back() < visits_.size()) {
+    const std::size_t first = waves_.back();
+    const std::size_t end = visits_.size();
+    for (Worker& worker : workers_) worker.picks.clear();
+    for_each_visit(first, end, [&](Visit& visit, int worker) { advance(visit, worker); });
+    waves_.push_back(end);
+    if (out_of_budget()) break;
+    for (std::size_t at = first; at < end; ++at) queue_successors(at);
+  }
+
+  bool narrowed = false;
+  for (std::size_t wave = waves_.size() - 1; wave > 0; --wave) {
+    for_each_visit(waves_[wave - 1], waves_[wave], [&](Visit& visit, int worker) {
+      if (!visit.moved) back_up(visit, worker);
+    });
+    for (std::size_t at = waves_[wave - 1]; at < waves_[wave]; ++at) {
+      if (!visits_[at].moved) narrowed |= commit(visits_[at]);
+    }
+  }
+  return narrowed || closed_edges_ > closed_before;
+}
+
+// Brings the node up to date, then either asks to close an edge or picks branches to go down.
+void Refiner::advance(Visit& visit, int worker) {
+  Node& node = *visit.node;
+  if (visit.closing) {
+    tree_.close(node, visit.action, worker);
+    refresh(node.edges[visit.action]);
+  } else {
+    tree_.survey(visit, worker);
+    for (Edge& edge : edges(node)) refresh(edge);
+  }
+  if (visit.depth > 0) visit.action = best_upper(edges(node));
+  const Edge& edge = node.edges[visit.action];
+  const double borrowed = options_.worth == Guarantee::certified ? visit.value.lower : -kInfinity;
+  const double lower = visit.depth > 0 ? std::max(borrowed, best_of_edges(node).lower) : edge.value.lower;
+  const bool wide = edge.value.upper - lower > visit.floor;
+  visit.closing = wide && !edge.closed;
+  if (wide && edge.closed && visit.depth + 1 < horizon_) pick_branches(visit, worker);
+}
+
+// Shares the walkers among the branches in proportion to probability × gap, by highest averages.
+void Refiner::pick_branches(Visit& visit, int worker) {
+  auto& [picks, shares, claims] = workers_[worker];
+  const std::span<Branch> branches = visit.node->edges[visit.action].branches();
+  const double floor = visit.floor / options_.discount;
+  const auto claim = [&](const Branch& branch) {
+    return branch.value.gap() > floor ? branch.weight * (branch.value.gap() - floor) : 0;
+  };
+  claims.resize(branches.size());
+  std::ranges::transform(branches, claims.begin(), claim);
+  double total = 0;
+  for (const double each : claims) total += each;
+  if (!(total > 0)) return;
+
+  shares.resize(branches.size());
+  std::uint32_t left = visit.walkers == kEveryPath ? 0 : visit.walkers;
+  for (std::size_t at = 0; at < branches.size(); ++at) {
+    if (visit.walkers == kEveryPath) {
+      shares[at] = claims[at] > 0 ? kEveryPath : 0;
+    } else {
+      shares[at] = std::min(left, static_cast<std::uint32_t>(visit.walkers * claims[at] / total));
+      left -= shares[at];
+      claims[at] /= shares[at] + 1;
+    }
+  }
+  for (; left > 0; --left) {
+    const std::size_t at = std::ranges::max_element(claims) - claims.begin();
+    claims[at] = claim(branches[at]) / (++shares[at] + 1);
+  }
+
+  visit.worker = worker;
+  visit.first_pick = picks.size();
+  for (std::size_t at = 0; at < branches.size(); ++at) {
+    if (shares[at] == 0) continue;
+    Branch& branch = branches[at];
+    Node* node = branch.node != nullptr ? branch.node : tree_.sprout(*visit.node, visit.action, branch, worker);
+    picks.push_back({&branch, node, shares[at]});
+    ++visit.pick_count;
+  }
+}
+
+void Refiner::queue_successors(std::size_t at) {
+  const Visit visit = visits_[at];
+  if (visit.closing && closed_edges_ < meter_->edge_limit()) {
+    ++closed_edges_;
+    tree_.prepare(*visit.node, visit.action);
+    visits_[at].moved = true;
+    queue(visit);
+  }
+  for (const Pick& pick : std::span{workers_[visit.worker].picks}.subspan(visit.first_pick, visit.pick_count)) {
+    if (pick.branch->node == nullptr) pick.branch->node = tree_.adopt(pick.node);
+    Node* node = pick.branch->node;
+    queue({node, node->value, node->plan, visit.depth + 1, pick.walkers, visit.floor / options_.discount});
+  }
+}
+
+// A node is visited once in a wave, however many paths reach it. A visit that closes comes first.
+void Refiner::queue(const Visit& visit) {
+  const std::uint32_t hint = visit.node->visit;
+  if (hint < waves_.back() || hint >= visits_.size() || visits_[hint].node != visit.node) {
+    visit.node->visit = visits_.size();
+    visits_.push_back(visit);
+    return;
+  }
+  Visit& queued = visits_[hint];
+  const std::uint32_t walkers = std::min(kEveryPath, queued.walkers + visit.walkers);
+  if (visit.closing) queued = visit;
+  queued.walkers = walkers;
+}
+
+void Refiner::back_up(Visit& visit, int worker) {
+  const Node& node = *visit.node;
+  refresh(node.edges[visit.action]);
+  const Interval best = best_of_edges(node);
+  if (best.lower > visit.value.lower) {
+    const auto earns_it = [&](const Edge& edge) { return edge.closed && edge.value.lower == best.lower; };
+    const Action action = std::ranges::find_if(edges(node), earns_it) - edges(node).begin();
+    if (action < options_.actions) visit.plan = tree_.extend_plan(node, action, worker);
+  }
+  tighten(visit.value, best);
+}
+
+bool Refiner::commit(const Visit& visit) {
+  Node& node = *visit.node;
+  const Interval before = node.value;
+  if (visit.value.lower > node.value.lower) node.plan = visit.plan;
+  tighten(node.value, visit.value);
+  if (node.value == before) return false;
+  tree_.publish(node);
+  // The cycles of an endless graph narrow gaps for ever, by less and less.
+  return node.steps > 0 || node.value.gap() < before.gap() * (1 - 1e-6);
+}
+
+void Refiner::refresh(Edge& edge) const {
+  if (!edge.closed) return;
+  Interval sum{edge.reward, edge.reward};
+  for (Branch& branch : edge.branches()) {
+    if (branch.node != nullptr) {
+      if (branch.node->value.lower > branch.value.lower) branch.plan = branch.node->plan;
+      tighten(branch.value, branch.node->value);
+    }
+    sum.lower += branch.weight * branch.value.lower;
+    sum.upper += branch.weight * branch.value.upper;
+  }
+  tighten(edge.value, sum);
+}
+
+// True bounds keep the tighter of old and new. Sampled bounds can cross the ones that they
+// refine, so the new ones, which rest on more of the tree, replace them.
+void Refiner::tighten(Interval& value, Interval found) const {
+  if (options_.worth == Guarantee::certified) {
+    found = {std::max(value.lower, found.lower), std::min(value.upper, found.upper)};
+  }
+  if (found.gap() <= 1e-14 * std::abs(found.upper)) found.upper = found.lower;
+  value = found;
+}
+
+Interval Refiner::best_of_edges(const Node& node) const {
+  Interval best{-kInfinity, -kInfinity};
+  for (const Edge& edge : edges(node)) {
+    best = {std::max(best.lower, edge.value.lower), std::max(best.upper, edge.value.upper)};
+  }
+  return best;
+}
+
+}  // namespace atpomdp::detail

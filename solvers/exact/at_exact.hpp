@@ -1,0 +1,50 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+
+#include <atpomdp/core/explicit_view.hpp>
+#include <atpomdp/core/topology.hpp>
+#include <atpomdp/solvers/solver.hpp>
+
+namespace atpomdp {
+
+namespace detail {
+struct Node;
+}
+
+struct AtExactOptions {
+  double epsilon = 0;  // the loss that a certified action may have, beyond rounding error
+  // Fixes the topology, and turns refinement off: the bounds are then the paper's own.
+  std::optional<Topology> topology{};
+  // Also bounds what is earned beyond the horizon, which then only limits the search's depth.
+  // Bounds and certificates are then about the infinite-horizon optimum. Needs a discount below 1.
+  bool tail = false;
+  int threads = 1;  // 0 is OpenMP's default
+  std::uint64_t memory = kDefaultMemory;
+};
+
+// Brackets each action's value between a lower and an upper tree, and closes edges until one
+// action is provably best. Cut off, it gives its best action, true bounds, and the most it can lose.
+class AtExact {
+ public:
+  explicit AtExact(const ExplicitView& model, const AtExactOptions& options = {});
+  AtExact(AtExact&&) noexcept;
+  AtExact& operator=(AtExact&&) noexcept;
+  ~AtExact();
+
+  void prepare(int horizon);
+  // Later decisions reuse what earlier ones proved, until reset().
+  Decision plan(const Belief& belief, const Request& request);
+  void reset();
+  [[nodiscard]] const AtExactOptions& options() const;
+
+  // For the suite's drawing, and not a stable interface: the last search's root, if it had one.
+  [[nodiscard]] const detail::Node* searched_tree() const;
+
+ private:
+  struct Search;
+  std::unique_ptr<Search> search_;
+};
+
+}  // namespace atpomdp

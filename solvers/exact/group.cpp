@@ -1,0 +1,109 @@
+#include <atpomdp/solvers/exact/group.hpp>
+
+#include <algorithm>
+
+#include <atpomdp/core/detail/kernels.hpp>
+#include <cstdlib>
+#define TUNE(name, value) static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+
+namespace atpomdp::detail {
+namespace {
+
+// Every look-up scans what is shared, so longer vectors share fewer.
+TUNE(kSharedNumbers, 2048);
+TUNE(kFewestShared, 16);
+TUNE(kMostShared, 64);
+
+// Turns `count` numbers for each state into `count` vectors over the support.
+template <class RowOf>
+std::span<const double*> transpose(const Support& support, std::size_t count, Arena& arena, RowOf row_of) {
+  const std::span<double> values = arena.filled<double>(count * support.size);
+  for (std::size_t at = 0; at < support.states.size(); ++at) {
+    const std::span<const double> row = row_of(support.states[at]);
+    for (std::size_t vector = 0; vector < count; ++vector) values[vector * support.size + at] = row[vector];
+  }
+  const auto rows = arena.reserve<const double*>(count);
+  for (std::size_t vector = 0; vector < count; ++vector) rows[vector] = &values[vector * support.size];
+  return rows;
+}
+
+template <class T>
+void make_room(std::span<T>& items, std::size_t needed, Arena& arena) {
+  if (needed <= items.size()) return;
+  const std::span<T> larger = arena.reserve<T>(2 * needed);
+  std::ranges::copy(items, larger.begin());
+  items = larger;
+}
+
+}  // namespace
+
+Group::Group(const Support& support, int steps, std::size_t actions, const LowerTable& lower,
+             const UpperTable& upper, Arena& arena)
+    : support_{&support},
+      steps_{steps},
+      most_shared_{static_cast<std::uint32_t>(std::clamp(kSharedNumbers / support.size, kFewestShared, kMostShared))} {
+  const std::span<double> scratch = arena.reserve<double>(actions);
+  upper_rows_ = transpose(support, actions, arena, [&](Index state) { return upper.row(steps, state, scratch); });
+  // With one step left the upper rows are the rewards, so they are plans as well.
+  plans_ = steps == 1 ? upper_rows_
+                      : transpose(support, lower.sequence_count(steps), arena,
+                                  [&](Index state) { return lower.row(steps, state); });
+  table_plans_ = plan_count_ = plans_.size();
+}
+
+Group::Plan Group::best_plan(std::span<const double> belief, Scratch& scratch) const {
+  if (scratch.products.size() < plan_count_) scratch.products.resize(plan_count_);
+  double* values = scratch.products.data();
+  kernels::dot_products(plans_.first(plan_count_), belief, values);
+  const double* best = std::max_element(values, values + plan_count_);
+  return {*best, plans_[best - values]};
+}
+
+void Group::table_uppers(std::span<const double> belief, std::span<double> uppers) const {
+  kernels::dot_products(upper_rows_, belief, uppers.data());
+}
+
+void Group::apply_points(std::span<const double> belief, std::span<double> uppers, Scratch& scratch) const {
+  if (point_count_ == 0) return;
+  // The fraction of a point that fits under the belief is 1 / max(point / belief).
+  scratch.inverse.resize(belief.size());
+  std::ranges::transform(belief, scratch.inverse.begin(),
+                         [](double probability) { return 1 / (probability + 1e-300); });
+  if (scratch.products.size() < point_count_) scratch.products.resize(point_count_);
+  kernels::max_products(points_.first(point_count_), scratch.inverse, scratch.products.data());
+
+  const std::size_t actions = uppers.size();
+  scratch.gains.assign(actions, 0);
+  double* best = scratch.gains.data();
+  for (std::size_t point = 0; point < point_count_; ++point) {
+    const double fraction = 1 / scratch.products[point];
+    const double* gains = &gains_[point * actions];
+    for (std::size_t action = 0; action < actions; ++action) {
+      best[action] = std::max(best[action], fraction * gains[action]);
+    }
+  }
+  for (std::size_t action = 0; action < actions; ++action) uppers[action] -= best[action];
+}
+
+void Group::offer_plan(const double* values, Slots& slots, Arena& arena) {
+  if (std::ranges::count(plans_.first(plan_count_), values) > 0) return;
+  if (slots.plan == nullptr || plans_[slots.plan_slot] != slots.plan) {
+    slots.plan_slot = table_plans_ + plans_added_++ % most_shared_;
+    plan_count_ = std::max(plan_count_, slots.plan_slot + 1);
+    make_room(plans_, plan_count_, arena);
+  }
+  plans_[slots.plan_slot] = slots.plan = values;
+}
+
+void Group::offer_point(const double* belief, std::span<const double> gains, Slots& slots, Arena& arena) {
+  if (slots.point_slot >= point_count_ || points_[slots.point_slot] != belief) {
+    slots.point_slot = points_added_++ % most_shared_;
+    point_count_ = std::max(point_count_, slots.point_slot + 1);
+    make_room(points_, point_count_, arena);
+    make_room(gains_, point_count_ * gains.size(), arena);
+  }
+  points_[slots.point_slot] = belief;
+  std::ranges::copy(gains, &gains_[slots.point_slot * gains.size()]);
+}
+
+}  // namespace atpomdp::detail

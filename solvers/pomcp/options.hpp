@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+
+#include <atpomdp/solvers/solver.hpp>
+
+namespace atpomdp {
+
+// The simulations of a decision whose budget limits neither them nor the time.
+inline constexpr std::uint64_t kDefaultSimulations = 10'000;
+
+// How AtPomcp picks the next edge to close, among the open ones that its simulations are using.
+enum class EdgeSelection {
+  random,
+  gap,  // the most visits × (upper − lower)
+};
+
+struct PomcpOptions {
+  std::optional<double> exploration{};  // UCB's constant; by default the width of the reward range
+  std::uint64_t memory = kDefaultMemory;
+
+  // The rest is for AtPomcp. Edge j is closed when the simulations pass k · j^alpha.
+  double k = 100;
+  double alpha = 1;
+  EdgeSelection selection = EdgeSelection::random;
+  std::optional<std::string> pattern{};  // fixes the topology, and turns refinement off
+  double epsilon = 0;
+  int threads = 1;  // 0 is OpenMP's default; two are enough, one for each tree
+};
+
+}  // namespace atpomdp

@@ -1,0 +1,58 @@
+#include <atpomdp/solvers/skipping/check.hpp>
+
+#include <algorithm>
+
+#include <atpomdp/solvers/solver.hpp>
+
+namespace atpomdp::detail {
+
+void check(const SkipOptions& options) {
+  if (options.depth < 1 || options.depth > kLongestHorizon) throw InputError{"the skip depth must be from 1 to 1000"};
+  if (options.observations == 0) throw InputError{"at least one observation must be allowed for skipping"};
+  if (!(options.mass > 0 && options.mass <= 1)) {
+    throw InputError{"the allowed observations' mass must be above 0 and at most 1"};
+  }
+}
+
+void find_skips(const SkipCheck& check, std::vector<Skip>& skips) {
+  if (check.options.rule == SkipRule::posterior) {
+    find_posterior_skips(check, skips);
+  } else {
+    find_ratio_skips(check, skips);
+  }
+}
+
+CheckBudget::CheckBudget(const SkipCheck& check)
+    : check_{check}, meter_{{.seconds = check.options.seconds, .edges = check.options.edges, .cancel = check.cancel}} {}
+
+bool CheckBudget::over(const std::vector<Skip>& skips) const { return meter_.interrupted() || skips.size() >= kMostSkips; }
+
+Decision CheckBudget::plan(const Belief& belief, Request request) {
+  Budget& budget = request.budget;
+  if (check_.options.seconds) {
+    const double left = *check_.options.seconds - meter_.seconds();
+    budget.seconds = std::min(budget.seconds.value_or(left), left);
+  }
+  if (check_.options.edges) {
+    const std::uint64_t left = *check_.options.edges - closed_edges_;
+    budget.edges = std::min(budget.edges.value_or(left), left);
+  }
+  budget.cancel = check_.cancel;
+  Decision decision = check_.plan(belief, request);
+  closed_edges_ = std::min(closed_edges_ + decision.closed_edges, meter_.edge_limit());
+  return decision;
+}
+
+std::vector<Outcome> allowed_outcomes(const SkipCheck& check, const Belief& belief, Action action) {
+  std::vector<Outcome> all = outcomes(check.model, belief, action);
+  std::ranges::stable_sort(all, std::greater{}, &Outcome::probability);
+  const std::size_t most = std::min(all.size(), check.options.observations.value_or(all.size()));
+  std::size_t kept = 0;
+  for (double covered = 0; kept < most && (check.options.mass == 1 || covered < check.options.mass); ++kept) {
+    covered += all[kept].probability;
+  }
+  all.resize(kept);
+  return all;
+}
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,1 @@
+"""Writes a document as PNG, PDF, CSV, LaTeX and HTML. Users' text stays text in each."""

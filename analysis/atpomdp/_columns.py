@@ -32,7 +32,11 @@ SETUP_TIME = Column[Outcome](
     "setup_seconds", "Set-up time", lambda row: row.mean("setup_seconds").value, _units.duration
 )
 CERTIFIED = Column[Outcome](
-    "certified", "Decisions certified", lambda row: row.share("certified"), _units.percent
+    "certified",
+    "Decisions certified",
+    # Without true bounds nothing can be certified, so there is no doubt for an interval to show.
+    lambda row: Estimate(0.0) if row.estimated else row.share("certified"),
+    _units.percent,
 )
 SUMMARY = (*IDENTITY, TRIALS, RETURN, STEPS, EPISODE_TIME, DECISION_TIME, SETUP_TIME, CERTIFIED)
 

@@ -89,7 +89,7 @@ class Results:
         stored = pd.concat([run.files[0].cases for run in self._runs], ignore_index=True)
         settings = pd.DataFrame([case.settings for case in self._cases])
         cases = stored.assign(name=[case.name for case in self._cases])
-        return cases.join(settings, rsuffix="_setting").rename_axis("case")
+        return cases.join(settings.drop(columns=cases.columns, errors="ignore")).rename_axis("case")
 
     @cached_property
     def trials(self) -> pd.DataFrame:

@@ -35,7 +35,9 @@ class ActionBounds:
 
 
 def section(study: Study) -> Section | None:
-    panels = [actions for outcome in study.outcomes if (actions := _first_step(study, outcome))]
+    # A sweep of patterns would otherwise fill the first pages. It has a section of its own.
+    outcomes = sorted(study.outcomes, key=lambda outcome: "topology" in outcome.case.settings)
+    panels = [actions for outcome in outcomes if (actions := _first_step(study, outcome))]
     if not panels:
         return None
     table = Table[ActionBounds](
@@ -78,9 +80,9 @@ def draw_bounds(axes: Axes, rows: Sequence[ActionBounds]) -> tuple[list[ActionBo
         {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     )
     axes.set_xticks(places, names, **slant)
-    axes.set(xlim=(-0.6, len(shown) - 0.4), ylabel="Action value")
+    axes.set(xlim=(-0.6, len(shown) - 0.4), xlabel="Action", ylabel="Value")
     if len(shown) < len(rows):
-        axes.set_ylabel(f"Action value (the best {len(shown)} of {len(rows)})")
+        axes.set_xlabel(f"Action (the best {len(shown)} of {len(rows)})")
     axes.grid(False, axis="x")
     return shown, bars
 

@@ -8,10 +8,16 @@ from atpomdp import _units
 from atpomdp._document import Column, Section, Table
 from atpomdp._render.plots import Measure, row_charts
 from atpomdp._sections.common import tag
+from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Study
 
 _ESTIMATED = Column[Outcome](
-    "estimated", "Separated by estimated bounds", lambda row: row.share("estimated"), _units.percent
+    "estimated",
+    "Separated by estimated bounds",
+    lambda row: (
+        row.share("estimated") if row.estimated or row.total("estimated") else Estimate(0.0)
+    ),
+    _units.percent,
 )
 _EDGES = Column[Outcome](
     "closed_edges", "Closed edges per decision", lambda row: row.per_step("closed_edges")
@@ -27,7 +33,7 @@ _NODE_BYTES = Column[Outcome](
 )
 _AGREEMENT = Column[Outcome](
     "agreement",
-    "Decisions that were exactly optimal",
+    "Exactly optimal decisions",
     lambda row: row.share("optimal", of="audited"),
     _units.percent,
 )

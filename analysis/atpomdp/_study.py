@@ -141,6 +141,10 @@ class Study:
             keep=lambda case, trial: trial == wanted[case],
         )
 
+    def family(self, outcome: Outcome) -> Outcome:
+        """The same for a baseline and for each case that is measured against it."""
+        return self.baselines[outcome].reference if outcome in self.baselines else outcome
+
     def pair(self, outcome: Outcome, other: Case | None) -> Pair | None:
         if other is None or other not in self.by_case:
             return None

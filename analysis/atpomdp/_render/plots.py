@@ -1,7 +1,7 @@
 """The two layouts that most figures share: rows of intervals, and a grid of panels."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, Literal, TypeVar
@@ -60,10 +60,15 @@ def paginate(
     return charts
 
 
-def batched(items: Sequence[Item], most: int) -> list[Sequence[Item]]:
-    """The fewest batches of at most that size, as even as may be."""
-    size = math.ceil(len(items) / math.ceil(len(items) / most)) if items else 1
-    return [items[start : start + size] for start in range(0, len(items), size)]
+def pack(families: Iterable[Sequence[Item]], most: int) -> list[list[Item]]:
+    """Fills panels of at most that size, and splits only a family that is too large for one."""
+    panels: list[list[Item]] = []
+    for family in families:
+        for part in _batched(family, most):
+            if not panels or len(panels[-1]) + len(part) > most:
+                panels.append([])
+            panels[-1] += part
+    return panels
 
 
 def panel_charts(
@@ -71,12 +76,11 @@ def panel_charts(
     caption: str,
     items: Sequence[Item],
     draw: Callable[[Axes, Item], None],
-    columns: int = 2,
 ) -> list[Chart]:
     """One panel for each item, six to a page."""
 
     def draw_page(page: Sequence[Item]) -> Figure:
-        across = min(columns, len(page))
+        across = min(2, len(page))
         down = math.ceil(len(page) / across)
         figure = Figure()
         legends = [0] * down
@@ -108,7 +112,7 @@ def row_charts(
     pages: list[list[Sequence[tuple[Tag, Item]]]] = []
     room = 0
     for members in group(rows, lambda row: row[0].heading).values():
-        for block in batched(members, _ROWS_ON_PAGE - _ROWS_FOR_HEADING):
+        for block in _batched(members, _ROWS_ON_PAGE - _ROWS_FOR_HEADING):
             if room < len(block) + _ROWS_FOR_HEADING:
                 pages.append([])
                 room = _ROWS_ON_PAGE
@@ -145,6 +149,12 @@ def add_legend(axes: Axes, entries: Sequence[tuple[Any, str]]) -> None:
 def whiskers(estimates: Sequence[Estimate]) -> list[list[float]]:
     """Intervals in the form that `errorbar` takes."""
     return [[e.value - e.low for e in estimates], [e.high - e.value for e in estimates]]
+
+
+def _batched(items: Sequence[Item], most: int) -> list[Sequence[Item]]:
+    """The fewest batches of at most that size, as even as may be."""
+    size = math.ceil(len(items) / math.ceil(len(items) / most)) if items else 1
+    return [items[start : start + size] for start in range(0, len(items), size)]
 
 
 def _draw_rows(

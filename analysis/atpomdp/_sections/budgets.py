@@ -14,7 +14,7 @@ from atpomdp._cases import BUDGETS, Case, group
 from atpomdp._document import Column, Section, Table
 from atpomdp._names import describe
 from atpomdp._render import plots, style
-from atpomdp._sections.common import draw_series, line_styles
+from atpomdp._sections.common import line_styles
 from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Study
 
@@ -95,14 +95,14 @@ def section(study: Study) -> Section | None:
         *plots.panel_charts(
             "return-budget",
             "Return against the budget for each decision.",
-            _panels(sweeps),
+            _panels(study, sweeps),
             partial(_draw, columns.RETURN.heading, None),
         ),
         *plots.panel_charts(
             "return-budget-difference",
             "Return minus the baseline's at the same budget, paired by trial. An interval that "
             "crosses the dashed line shows no difference.",
-            _panels(gains),
+            _panels(study, gains),
             partial(_draw, columns.DIFFERENCE.heading, 0),
         ),
     ]
@@ -132,20 +132,25 @@ def _sweeps(study: Study, budget: str) -> list[_Sweep]:
     return sorted(sweeps, key=lambda sweep: sweep.first.case.index)
 
 
-def _panels(sweeps: Sequence[_Sweep]) -> list[Sequence[_Sweep]]:
+def _panels(study: Study, sweeps: Sequence[_Sweep]) -> list[list[_Sweep]]:
     alike = group(sweeps, lambda sweep: (sweep.first.case.model, sweep.budget))
-    return [panel for each in alike.values() for panel in plots.batched(each, _SWEEPS_IN_PANEL)]
+    families = [group(each, lambda sweep: study.family(sweep.first)) for each in alike.values()]
+    return [panel for each in families for panel in plots.pack(each.values(), _SWEEPS_IN_PANEL)]
 
 
 def _draw(label: str, reference: float | None, axes: Axes, sweeps: Sequence[_Sweep]) -> None:
     budget = sweeps[0].budget
+    everywhere = [outcome.case.settings[budget] for sweep in sweeps for outcome, _ in sweep.points]
+    # Each line is moved sideways a little, so that whiskers do not hide each other.
+    nudge = (max(everywhere) / min(everywhere)) ** 0.01
     entries = []
-    everywhere: list[float] = []
-    for sweep, look in zip(sweeps, line_styles([s.first.colour for s in sweeps]), strict=True):
-        places = [outcome.case.settings[budget] for outcome, _ in sweep.points]
-        line = draw_series(axes, places, [estimate for _, estimate in sweep.points], look)
-        entries.append((line, sweep.name))
-        everywhere += places
+    for index, look in enumerate(line_styles([sweep.first.colour for sweep in sweeps])):
+        outcomes, estimates = zip(*sweeps[index].points, strict=True)
+        shift = nudge ** (index - (len(sweeps) - 1) / 2)
+        places = [outcome.case.settings[budget] * shift for outcome in outcomes]
+        values = [estimate.value for estimate in estimates]
+        bars = axes.errorbar(places, values, plots.whiskers(estimates), elinewidth=1, **look)
+        entries.append((bars.lines[0], sweeps[index].name))
     if reference is not None:
         axes.axhline(reference, color=style.MUTED, linewidth=0.9, linestyle="--")
     plots.set_log_x(axes, everywhere, *_AXES[budget])

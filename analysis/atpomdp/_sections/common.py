@@ -4,10 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from matplotlib.axes import Axes
-
 from atpomdp._render import plots, style
-from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Pair
 
 
@@ -25,15 +22,6 @@ def line_styles(colours: Sequence[str]) -> list[dict[str, Any]]:
         styles.append({"color": colour, "linestyle": dashes, "marker": marker})
         seen[colour] += 1
     return styles
-
-
-def draw_series(
-    axes: Axes, places: Sequence[float], estimates: Sequence[Estimate], look: dict[str, Any]
-) -> Any:
-    """Returns the handle for a legend."""
-    values = [estimate.value for estimate in estimates]
-    bars = axes.errorbar(places, values, plots.whiskers(estimates), capsize=2, elinewidth=1, **look)
-    return bars.lines[0]
 
 
 def bounds_kind(outcome: Outcome) -> str:

@@ -47,7 +47,11 @@ def section(study: Study) -> Section:
         *plots.panel_charts(
             "cumulative-reward",
             "Mean discounted reward so far. An episode that has ended keeps its return.",
-            [panel for outcomes in study.by_model.values() for panel in _panels(study, outcomes)],
+            [
+                panel
+                for outcomes in study.by_model.values()
+                for panel in plots.pack(group(outcomes, study.family).values(), _LINES_IN_PANEL)
+            ],
             partial(_draw_curves, curves),
         ),
     ]
@@ -102,20 +106,6 @@ def _ranking_columns(first: Outcome) -> list[Column[Outcome]]:
         Column("return_verdict", "Return is", verdict),
         *(columns.DECISION_TIME, columns.CERTIFIED),
     ]
-
-
-def _panels(study: Study, outcomes: Sequence[Outcome]) -> list[list[Outcome]]:
-    """Splits a model's cases into panels, and keeps a solver with its baseline where it can."""
-    families = group(
-        outcomes, lambda o: study.baselines[o].reference if o in study.baselines else o
-    )
-    panels: list[list[Outcome]] = [[]]
-    for family in families.values():
-        for part in plots.batched(family, _LINES_IN_PANEL):
-            if len(panels[-1]) + len(part) > _LINES_IN_PANEL:
-                panels.append([])
-            panels[-1] += part
-    return panels
 
 
 def _draw_curves(

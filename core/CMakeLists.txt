@@ -14,3 +14,5 @@ if(ATPOMDP_TESTS)
   atpomdp_compile_options(atpomdp_test_main)
   target_link_libraries(atpomdp_test_main PUBLIC Boost::unit_test_framework)
 endif()
+atpomdp_test(core SOURCES tests/belief_test.cpp tests/kernels_test.cpp tests/parameters_test.cpp
+             LIBRARIES atpomdp::core hwy::hwy)

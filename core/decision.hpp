@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -38,10 +39,12 @@ struct Confidence {
   bool vacuous = true;
 };
 
+inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+
 struct Decision {
   Action action = 0;
   Guarantee guarantee = Guarantee::none;
-  // For each action, bounds on its value. A solver with one value gives it twice, NaN if unknown.
+  // For each action, bounds on its value. A solver with one value gives it twice, or kUnknown.
   std::vector<Interval> bounds{};
   // The most that the action can lose against the best one. Only true bounds give it.
   std::optional<double> regret_bound{};

@@ -25,8 +25,11 @@ class ParticleFilter {
       : model_{&model}, count_{count}, rng_{rng}, start_{std::move(start)}, belief_{start_belief(count)} {}
 
   [[nodiscard]] const ParticleBelief<State>& belief() const { return belief_; }
-  // How often no particle could explain an observation.
+  // How often no particle could explain an observation, and the belief had to be rebuilt.
   [[nodiscard]] std::uint64_t recoveries() const { return recoveries_; }
+
+  // How often even that failed, and the observation was ignored.
+  [[nodiscard]] std::uint64_t ignored() const { return ignored_; }
 
   void update(Action action, const Observation& observation) {
     history_.emplace_back(action, observation);
@@ -78,7 +81,9 @@ class ParticleFilter {
     for (const auto& [action, observation] : history_) {
       if (replayed) replayed = advanced(*replayed, action, &observation, many);
     }
-    return replayed ? replayed : advanced(belief_, last_action, nullptr, count_);
+    if (replayed) return replayed;
+    ++ignored_;
+    return advanced(belief_, last_action, nullptr, count_);
   }
 
   const Model* model_;
@@ -88,6 +93,7 @@ class ParticleFilter {
   ParticleBelief<State> belief_;
   std::vector<std::pair<Action, Observation>> history_;
   std::uint64_t recoveries_ = 0;
+  std::uint64_t ignored_ = 0;
 };
 
 }  // namespace atpomdp

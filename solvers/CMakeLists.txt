@@ -14,3 +14,10 @@ atpomdp_library(solvers
 target_link_libraries(atpomdp_solvers
   PUBLIC atpomdp::core absl::flat_hash_map absl::flat_hash_set Threads::Threads
   PRIVATE fmt::fmt)
+
+atpomdp_test(solvers SHARED_SUITE
+  SOURCES tests/exact_test.cpp tests/pomcp_test.cpp tests/reference_test.cpp tests/skipping_test.cpp
+          tests/sparse_pft_test.cpp
+  LIBRARIES atpomdp::solvers atpomdp_domains)
+# All that runs on more than one thread, for ThreadSanitizer.
+atpomdp_test(tasks SOURCES tests/tasks_test.cpp LIBRARIES atpomdp::solvers)

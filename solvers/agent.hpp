@@ -13,7 +13,7 @@
 namespace atpomdp {
 
 enum class Filter {
-  automatic,  // exact, unless the model is not explicit, or is large and the solver samples
+  automatic,  // exact, unless the model is not explicit, or has over a million states
   exact,
   particles,
 };
@@ -28,6 +28,8 @@ struct AgentOptions {
   bool concurrent = true;
   Filter filter = Filter::automatic;
   std::size_t filter_particles = 2000;
+
+  [[nodiscard]] int horizon_at(int step) const { return steps ? std::min(horizon, *steps - step) : horizon; }
 };
 
 struct Choice {
@@ -50,7 +52,7 @@ class Agent {
     if (options.skip) detail::check(*options.skip);
     if (options.filter_particles == 0) throw InputError{"the filter needs at least one particle"};
     exact_ = tracks_exactly();
-    solver_.prepare(std::min(options.horizon, options.steps.value_or(options.horizon)));
+    solver_.prepare(options.horizon_at(0));
     reset(rng);
   }
 
@@ -77,6 +79,13 @@ class Agent {
 
   // Plans, or looks the action up if replanning can be skipped. Then starts the next check.
   Choice act() {
+    Choice choice = act_last();
+    if (options_.skip) check(*options_.skip, choice.decision.action);
+    return choice;
+  }
+
+  // The same with no check, for when no step follows.
+  Choice act_last() {
     if (pending_) throw std::logic_error{"act() needs observe() after the last action"};
     if (options_.steps && step_ >= *options_.steps) throw std::logic_error{"the episode has no steps left"};
     const detail::Stopwatch watch;
@@ -84,12 +93,12 @@ class Agent {
     Choice choice{.decision = ready ? std::move(*ready) : plan(), .skipped = ready.has_value()};
     choice.decision.seconds = watch.seconds();
     if (choice.decision.action >= model_.action_count()) throw std::logic_error{"the solver chose an unknown action"};
+    choice.decision.bounds.resize(model_.action_count(), {kUnknown, kUnknown});
     if (options_.skip && options_.skip->rule == SkipRule::published) {
       choice.decision.guarantee = Guarantee::none;
       choice.decision.regret_bound.reset();
     }
     pending_ = choice.decision.action;
-    if (options_.skip) check(*options_.skip, choice.decision.action);
     return choice;
   }
 
@@ -141,7 +150,7 @@ class Agent {
   }
 
   [[nodiscard]] Request request(int step) const {
-    return {.horizon = options_.steps ? std::min(options_.horizon, *options_.steps - step) : options_.horizon,
+    return {.horizon = options_.horizon_at(step),
             .budget = options_.budget,
             .rng = rng_.split(step)};
   }

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <limits>
 #include <vector>
 
 #include <atpomdp/solvers/solver.hpp>
@@ -15,7 +14,7 @@ class RandomSolver {
 
   Decision plan(const ParticleBelief<typename Model::State>& /*belief*/, const Request& request) const {
     Decision decision =
-        decide_by_value(std::vector(actions_, std::numeric_limits<double>::quiet_NaN()));
+        decide_by_value(std::vector(actions_, kUnknown));
     decision.action = Rng{request.rng}.below(actions_);
     return decision;
   }

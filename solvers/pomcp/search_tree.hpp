@@ -94,7 +94,7 @@ class alignas(64) SearchTree {
   [[nodiscard]] std::vector<double> action_values() const {
     std::vector<double> values;
     for (const Edge& edge : std::span{root_.edges, actions_}) {
-      values.push_back(edge.arm.visits == 0 ? std::numeric_limits<double>::quiet_NaN()
+      values.push_back(edge.arm.visits == 0 ? kUnknown
                                             : edge.arm.mean * root_.visits / static_cast<double>(simulations_));
     }
     return values;

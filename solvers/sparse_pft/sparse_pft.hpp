@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cmath>
-#include <limits>
 #include <string>
 #include <utility>
 #include <vector>
@@ -38,7 +37,6 @@ class SparsePft {
 
     Decision decision = decide_by_value(values);
     if (depth < request.horizon) {
-      constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
       std::ranges::fill(decision.bounds, Interval{kUnknown, kUnknown});
     }
     decision.confidence = detail::sampling_confidence(options_, values.size(), model_->reward_range(),

@@ -1,0 +1,100 @@
+#include <hwy/targets.h>
+#include <boost/test/unit_test.hpp>
+#include <cmath>
+#include <numeric>
+
+#include <atpomdp/core/detail/kernels.hpp>
+#include <atpomdp/core/detail/parallel.hpp>
+#include <atpomdp/core/tests/random_models.hpp>
+
+using namespace atpomdp;
+using namespace atpomdp::detail;
+
+namespace {
+
+template <class Check>
+void on_every_instruction_set(Check check) {
+  for (const auto target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    BOOST_TEST_CONTEXT(hwy::TargetName(target)) { check(); }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+SparseRows random_rows(Index widest, Rng& rng) {
+  SparseRows rows;
+  for (int row = 0; row < 6; ++row) rows.add_row(testing::random_row(widest, 0.3, 0, rng));
+  return rows;
+}
+
+}  // namespace
+
+BOOST_AUTO_TEST_CASE(vector_products_equal_scalar_ones_bit_for_bit) {
+  on_every_instruction_set([] {
+    Rng rng{1};
+    for (std::size_t count = 1; count < 11; ++count) {
+      std::vector<std::vector<double>> data(count + 1, std::vector<double>(kernels::kLanes * (1 + rng.below(20))));
+      std::vector<const double*> rows;
+      for (auto& row : data) {
+        for (double& value : row) value = rng.uniform();
+        rows.push_back(row.data());
+      }
+      rows.pop_back();
+      std::vector<double> vector(count);
+      std::vector<double> scalar(count);
+      kernels::dot_products(rows, data.back(), vector.data());
+      kernels::scalar::dot_products(rows, data.back(), scalar.data());
+      BOOST_TEST(vector == scalar);
+      BOOST_CHECK_CLOSE(vector[0], std::inner_product(data[0].begin(), data[0].end(), data.back().begin(), 0.0), 1e-10);
+      kernels::max_products(rows, data.back(), vector.data());
+      kernels::scalar::max_products(rows, data.back(), scalar.data());
+      BOOST_TEST(vector == scalar);
+    }
+  });
+}
+
+BOOST_AUTO_TEST_CASE(the_vector_particle_step_equals_the_scalar_one) {
+  on_every_instruction_set([] {
+    Rng rng{2};
+    for (const Index widest : {1, 2, 5, 8, 33}) {
+      const AliasTable table{random_rows(widest, rng)};
+      std::vector<Index> vector(101 + widest);
+      for (Index& item : vector) item = rng.below(3);
+      std::vector<Index> scalar = vector;
+      const std::uint64_t key = rng();
+      table.sample_in_place(vector, 2, 1, key);
+      table.sample_in_place_scalar(scalar, 2, 1, key);
+      BOOST_TEST(vector == scalar);
+    }
+  });
+}
+
+BOOST_AUTO_TEST_CASE(samples_follow_their_rows) {
+  Rng rng{3};
+  for (const bool ragged : {false, true}) {
+    SparseRows rows = random_rows(7, rng);
+    if (ragged) rows.add_row(testing::random_row(20'000, 0, 0, rng));
+    const AliasTable table{rows};
+    constexpr int kDraws = 100'000;
+    std::vector<Index> batch(kDraws, 4);
+    table.sample_in_place(batch, 1, 0, rng());
+    std::vector<Index> single(kDraws);
+    for (Index& item : single) item = table.sample(4, rng);
+    for (Index outcome = 0; outcome < 7; ++outcome) {
+      const double expected = kDraws * rows.at(4, outcome);
+      BOOST_TEST(std::abs(std::ranges::count(batch, outcome) - expected) <= 4 * std::sqrt(expected));
+      BOOST_TEST(std::abs(std::ranges::count(single, outcome) - expected) <= 4 * std::sqrt(expected));
+    }
+  }
+}
+
+BOOST_AUTO_TEST_CASE(tasks_cover_each_item_once_and_pass_on_the_first_exception) {
+  std::vector<int> calls(1000);
+  parallel_for(calls.size(), 3, [&](std::size_t item, int) { ++calls[item]; });
+  BOOST_TEST(std::ranges::count(calls, 1) == 1000);
+  const auto failing = [](std::size_t item, int) {
+    if (item % 100 == 37) throw std::runtime_error{std::to_string(item)};
+  };
+  BOOST_CHECK_EXCEPTION(parallel_for(1000, 3, failing), std::runtime_error,
+                        [](const auto& error) { return std::string{error.what()} == "37"; });
+}

@@ -6,11 +6,9 @@ set -e
 # shellcheck source=/dev/null
 [[ -z ${ATPOMDP_SITE-} ]] || source "$ATPOMDP_SITE"
 
-status=0
 if [[ -n ${ATPOMDP_MERGED-} ]]; then
   fresh=$ATPOMDP_MERGED.job-$SLURM_JOB_ID
-  "${ATPOMDP_BIN:-atpomdp}" merge -o "$fresh" "$@" || status=$?
-  [[ -f $fresh ]] || exit "$status"
+  "${ATPOMDP_BIN:-atpomdp}" merge -o "$fresh" "$@"
   # An earlier merge may have been extended since, so it is kept, as RESULTS.h5.~1~.
   mv --backup=numbered -- "$fresh" "$ATPOMDP_MERGED"
   set -- "$ATPOMDP_MERGED"
@@ -19,4 +17,3 @@ fi
 if [[ -n ${ATPOMDP_REPORT_FOLDER-} ]]; then
   "${ATPOMDP_REPORT:-atpomdp-report}" "$@" -o "$ATPOMDP_REPORT_FOLDER"
 fi
-exit "$status"

@@ -18,6 +18,7 @@ TUNE(kMostWalkers, 256);
 TUNE(kRivalBias, 1);
 // With this many walkers and no floor, a round reaches all that could tighten its action.
 constexpr std::uint32_t kEveryPath = 1U << 30U;
+constexpr double kRounding = 1e-14;
 
 Action best_upper(std::span<const Edge> edges) {
   // Among equals, the better lower bound has less left to prove.
@@ -211,7 +212,8 @@ void Refiner::back_up(Visit& visit, int worker) {
   const Node& node = *visit.node;
   refresh(node.edges[visit.action]);
   const Interval best = best_of_edges(node);
-  if (best.lower > visit.value.lower) {
+  // A plan that is better only by rounding is the same plan, and not worth sharing twice.
+  if (best.lower > visit.value.lower + kRounding * std::abs(best.lower)) {
     const auto earns_it = [&](const Edge& edge) { return edge.closed && edge.value.lower == best.lower; };
     const Action action = std::ranges::find_if(edges(node), earns_it) - edges(node).begin();
     if (action < options_.actions) visit.plan = tree_.extend_plan(node, action, worker);
@@ -250,7 +252,7 @@ void Refiner::tighten(Interval& value, Interval found) const {
   if (options_.worth == Guarantee::certified) {
     found = {std::max(value.lower, found.lower), std::min(value.upper, found.upper)};
   }
-  if (found.gap() <= 1e-14 * std::abs(found.upper)) found.upper = found.lower;
+  if (found.gap() <= kRounding * std::abs(found.upper)) found.upper = found.lower;
   value = found;
 }
 

@@ -10,7 +10,6 @@
 
 namespace atpomdp::detail {
 namespace {
-TUNE(kEager, 0);
 TUNE(kPoints, 1);
 TUNE(kPlans, 1);
 TUNE(kMerge, 1);
@@ -117,7 +116,7 @@ Branch BeliefGraph::bounded(const Group& group, Worker& worker) const {
   const Group::Plan plan = group.best_plan(worker.posterior, worker.scratch);
   if (group.steps() == 1) return {.value = {plan.value, plan.value}, .plan = plan.values};
   group.table_uppers(worker.posterior, worker.uppers);
-  if (kEager) group.apply_points(worker.posterior, worker.uppers, worker.scratch);
+  if (std::ranges::max(worker.uppers) > plan.value) group.apply_points(worker.posterior, worker.uppers, worker.scratch);
   return {.value = {plan.value, std::max(plan.value, std::ranges::max(worker.uppers))}, .plan = plan.values};
 }
 

@@ -69,20 +69,16 @@ void Group::apply_points(std::span<const double> belief, std::span<double> upper
   scratch.inverse.resize(belief.size());
   std::ranges::transform(belief, scratch.inverse.begin(),
                          [](double probability) { return 1 / (probability + 1e-300); });
-  if (scratch.products.size() < point_count_) scratch.products.resize(point_count_);
-  kernels::max_products(points_.first(point_count_), scratch.inverse, scratch.products.data());
+  const std::size_t padded = kernels::padded(point_count_);
+  if (scratch.products.size() < padded) scratch.products.resize(padded);
+  const std::span fractions{scratch.products.data(), padded};
+  kernels::max_products(points_.first(point_count_), scratch.inverse, fractions.data());
+  for (double& fraction : fractions.first(point_count_)) fraction = 1 / fraction;
+  std::ranges::fill(fractions.subspan(point_count_), 0);
 
-  const std::size_t actions = uppers.size();
-  scratch.gains.assign(actions, 0);
-  double* best = scratch.gains.data();
-  for (std::size_t point = 0; point < point_count_; ++point) {
-    const double fraction = 1 / scratch.products[point];
-    const double* gains = &gains_[point * actions];
-    for (std::size_t action = 0; action < actions; ++action) {
-      best[action] = std::max(best[action], fraction * gains[action]);
-    }
-  }
-  for (std::size_t action = 0; action < actions; ++action) uppers[action] -= best[action];
+  scratch.gains.resize(uppers.size());
+  kernels::max_products(gains_, fractions, scratch.gains.data());
+  for (std::size_t action = 0; action < uppers.size(); ++action) uppers[action] -= scratch.gains[action];
 }
 
 void Group::offer_plan(const double* values, Slots& slots, Arena& arena) {
@@ -99,11 +95,23 @@ void Group::offer_point(const double* belief, std::span<const double> gains, Slo
   if (slots.point_slot >= point_count_ || points_[slots.point_slot] != belief) {
     slots.point_slot = points_added_++ % most_shared_;
     point_count_ = std::max(point_count_, slots.point_slot + 1);
-    make_room(points_, point_count_, arena);
-    make_room(gains_, point_count_ * gains.size(), arena);
+    if (point_count_ > points_.size()) widen_points(gains.size(), arena);
   }
   points_[slots.point_slot] = belief;
-  std::ranges::copy(gains, &gains_[slots.point_slot * gains.size()]);
+  for (std::size_t action = 0; action < gains.size(); ++action) {
+    gains_[action][slots.point_slot] = std::max(0.0, gains[action]);
+  }
+}
+
+void Group::widen_points(std::size_t actions, Arena& arena) {
+  const std::size_t before = points_.size();
+  make_room(points_, kernels::padded(point_count_), arena);
+  if (gains_.empty()) gains_ = arena.filled<double*>(actions);
+  for (double*& row : gains_) {
+    double* wider = arena.filled<double>(points_.size()).data();
+    std::copy_n(row, before, wider);
+    row = wider;
+  }
 }
 
 }  // namespace atpomdp::detail

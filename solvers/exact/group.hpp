@@ -56,6 +56,8 @@ class Group {
   void offer_point(const double* belief, std::span<const double> gains, Slots& slots, Arena& arena);
 
  private:
+  void widen_points(std::size_t actions, Arena& arena);
+
   const Support* support_;
   int steps_;
   std::uint32_t most_shared_;  // plans, and points; past this the oldest make way
@@ -67,7 +69,7 @@ class Group {
   std::uint32_t plans_added_ = 0;
 
   std::span<const double*> points_;
-  std::span<double> gains_;  // at point * A + action
+  std::span<double*> gains_;  // for each action, a row over the points
   std::uint32_t point_count_ = 0;
   std::uint32_t points_added_ = 0;
 };

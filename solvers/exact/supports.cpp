@@ -4,6 +4,8 @@
 
 #include <atpomdp/core/detail/kernels.hpp>
 #include <atpomdp/solvers/bounds/table_options.hpp>
+#include <cstdlib>
+#define TUNE(name, value) static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace atpomdp::detail {
 namespace {
@@ -35,6 +37,7 @@ void Supports::list_senders() {
 
 void Supports::clear() {
   by_states_.erase(by_states_.begin(), by_states_.end());
+  covers_.clear();
   arena_.clear();
 }
 
@@ -85,13 +88,25 @@ const Move& Supports::move(const Support& support, Action action) {
   return *support.moves[action];
 }
 
-Move::Reading Supports::compile_reading(Index observation, std::span<const Sensed> sensed) {
-  const bool widen = worth_widening(sensed.size(), senders_[observation].size());
-  if (!widen) {
-    states_.resize(sensed.size());
-    std::ranges::transform(sensed, states_.begin(), &Sensed::state);
+// The support for beliefs over these states after this observation.
+const Support& Supports::cover(Index observation, std::span<const Index> states) {
+  if (worth_widening(states.size(), senders_[observation].size())) return intern(senders_[observation]);
+  TUNE(kCovers, 256);
+  TUNE(kCoverRatio, 2);
+  TUNE(kCoverPlus, 8);
+  std::vector<const Support*>& covers = covers_[observation];
+  for (const Support* known : covers) {
+    if (known->states.size() <= kCoverRatio * states.size() + kCoverPlus && known->states.front() <= states.front() && known->states.back() >= states.back() && std::ranges::includes(known->states, states)) return *known;
   }
-  const Support& support = intern(widen ? senders_[observation] : states_);
+  const Support& support = intern(states);
+  if (covers.size() < kCovers) covers.push_back(&support);
+  return support;
+}
+
+Move::Reading Supports::compile_reading(Index observation, std::span<const Sensed> sensed) {
+  states_.resize(sensed.size());
+  std::ranges::transform(sensed, states_.begin(), &Sensed::state);
+  const Support& support = cover(observation, states_);
   const auto sources = arena_.filled<std::uint32_t>(support.size, reached_.size());
   const auto likelihoods = arena_.filled<double>(support.size);
   std::size_t at = 0;

@@ -61,6 +61,7 @@ class Supports {
   };
 
   void list_senders();
+  const Support& cover(Index observation, std::span<const Index> states);
   Move::Reading compile_reading(Index observation, std::span<const Sensed> sensed);
 
   ExplicitView model_;
@@ -68,6 +69,7 @@ class Supports {
   std::vector<std::vector<Index>> senders_;
   Arena arena_;
   absl::flat_hash_map<absl::Span<const Index>, const Support*> by_states_;
+  absl::flat_hash_map<Index, std::vector<const Support*>> covers_;  // the first met, by observation
 
   std::vector<std::uint32_t> position_;  // of each reached state, while a move is compiled
   std::vector<Index> reached_;

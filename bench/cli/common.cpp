@@ -1,0 +1,56 @@
+#include <atpomdp/bench/cli/common.hpp>
+
+#include <fmt/core.h>
+#include <unistd.h>
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+#include <iostream>
+
+#include <atpomdp/core/error.hpp>
+
+namespace atpomdp::detail {
+
+namespace fs = std::filesystem;
+
+ModelSpec ModelArguments::spec() const {
+  ModelSpec spec{source};
+  for (const std::string& assignment : assignments) {
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string::npos) throw InputError{fmt::format("--set needs KEY=VALUE, not '{}'", assignment)};
+    spec.parameters.set(assignment.substr(0, equals), assignment.substr(equals + 1));
+  }
+  return spec;
+}
+
+void warn(const std::vector<std::string>& warnings) {
+  for (const std::string& warning : warnings) fmt::print(stderr, "warning: {}\n", warning);
+}
+
+void check_replaceable(const fs::path& path, bool overwrite) {
+  std::error_code ignored;
+  if (!overwrite && fs::is_regular_file(path, ignored) && fs::file_size(path, ignored) > 0) {
+    throw InputError{fmt::format("'{}' exists; --overwrite replaces it", path.string())};
+  }
+}
+
+void write_file(const fs::path& path, const std::function<void(std::ostream&)>& write) {
+  if (path == "-") return write(std::cout);
+  // A device or a pipe is written in place.
+  std::error_code ignored;
+  const bool in_place = fs::exists(path, ignored) && !fs::is_regular_file(fs::symlink_status(path, ignored));
+  const fs::path draft = in_place ? path : fs::path{fmt::format("{}.{}.tmp", path.string(), getpid())};
+  std::ofstream out{draft};
+  if (!out) throw InputError{fmt::format("cannot write '{}': {}", path.string(), std::strerror(errno))};
+  try {
+    write(out);
+    out.close();
+    if (!out) throw std::runtime_error{fmt::format("cannot write '{}': {}", path.string(), std::strerror(errno))};
+    if (!in_place) fs::rename(draft, path);
+  } catch (...) {
+    if (!in_place) fs::remove(draft, ignored);
+    throw;
+  }
+}
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,3 @@
+#include <atpomdp/bench/suite.hpp>
+
+int main(int argc, char** argv) { return atpomdp::Suite{}.main(argc, argv); }

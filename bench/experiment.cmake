@@ -1,0 +1,38 @@
+# The part of atpomdp::bench that runs experiments: their files, their ranks and their results.
+set(MPI_CXX_SKIP_MPICXX ON)
+find_package(MPI REQUIRED COMPONENTS CXX)
+find_package(HDF5 REQUIRED COMPONENTS C)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(OpenSSL REQUIRED COMPONENTS Crypto)
+find_package(Threads REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(ZLIB REQUIRED)
+
+# The commit and the flags go into one small source file, so a new commit recompiles nothing else.
+set(build_info "${CMAKE_CURRENT_BINARY_DIR}/build_info")
+string(TOUPPER "${CMAKE_BUILD_TYPE}" build_type)
+get_target_property(options atpomdp_bench COMPILE_OPTIONS)
+list(FILTER options INCLUDE REGEX "^-[fmO]")
+list(JOIN options " " options)
+file(WRITE "${build_info}.flags" "${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}} ${options}")
+add_custom_target(atpomdp_build_info
+  COMMAND "${CMAKE_COMMAND}" "-DSOURCE=${PROJECT_SOURCE_DIR}" "-DOUTPUT=${build_info}.cpp"
+          "-DCOMPILER=${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
+          "-DFLAGS_FILE=${build_info}.flags" -P "${CMAKE_CURRENT_LIST_DIR}/run/build_info.cmake"
+  BYPRODUCTS "${build_info}.cpp" COMMENT "Noting the commit" VERBATIM)
+add_dependencies(atpomdp_bench atpomdp_build_info)
+
+target_sources(atpomdp_bench PRIVATE
+  "${build_info}.cpp"
+  run/commands.cpp run/coordinator.cpp run/launch.cpp run/placement.cpp run/progress.cpp
+  run/replay.cpp run/scheduler.cpp run/signals.cpp run/summary.cpp run/worker.cpp run/world.cpp
+  spec/experiment.cpp spec/plan.cpp spec/sweep.cpp
+  store/disk.cpp store/hdf5.cpp store/journal.cpp store/manifest.cpp store/merge.cpp
+  store/output.cpp store/results.cpp store/rows.cpp)
+target_link_libraries(atpomdp_bench PRIVATE
+  HDF5::HDF5 MPI::MPI_CXX OpenMP::OpenMP_CXX OpenSSL::Crypto Threads::Threads
+  tomlplusplus::tomlplusplus ZLIB::ZLIB)
+
+atpomdp_test(experiment
+  SOURCES tests/scheduler_tests.cpp tests/spec_tests.cpp tests/store_tests.cpp
+  LIBRARIES atpomdp::bench)

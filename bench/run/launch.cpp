@@ -1,0 +1,237 @@
+#include <atpomdp/bench/run/launch.hpp>
+
+#include <fmt/core.h>
+
+#include <atpomdp/bench/cli/common.hpp>
+#include <atpomdp/bench/run/build_info.hpp>
+#include <atpomdp/bench/run/coordinator.hpp>
+#include <atpomdp/bench/run/placement.hpp>
+#include <atpomdp/bench/run/signals.hpp>
+#include <atpomdp/bench/run/summary.hpp>
+#include <atpomdp/core/error.hpp>
+
+namespace atpomdp::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int kTrialsFailed = 3;
+constexpr int kUnfinished = 75;  // EX_TEMPFAIL
+
+[[noreturn]] void refuse_to_resume(const fs::path& output, std::string_view cause) {
+  throw InputError{fmt::format("cannot resume '{}': {}. Choose another output, or pass --overwrite",
+                               output.string(), cause)};
+}
+
+// What the output holds already, if it is an earlier part of this same run.
+class Earlier {
+ public:
+  Earlier(const RunOptions& options, const Manifest& plan) {
+    if (options.overwrite || !holds_data(options.output)) {
+      tally_.cases.resize(plan.cases.size());
+      for (std::int64_t index = 0; index < std::ssize(plan.cases); ++index) {
+        if (plan.planned(index) > 0) tally_.missing.push_back({index, 0, plan.planned(index)});
+      }
+      return;
+    }
+    try {
+      results_.emplace(options.output);
+    } catch (const InputError& error) {
+      throw InputError{fmt::format("{}. It exists, so choose another output, or pass --overwrite",
+                                   error.what())};
+    }
+    const Manifest& stored = results_->manifest();
+    if (const auto change = what_changed(stored, plan)) refuse_to_resume(options.output, *change);
+    if (stored.shard != plan.shard) {
+      refuse_to_resume(options.output,
+                       fmt::format("the shard changed from {}/{} to {}/{}", stored.shard.index,
+                                   stored.shard.count, plan.shard.index, plan.shard.count));
+    }
+    if (options.retry_failed) results_->forget_failures();
+    tally_ = results_->tally(plan);
+    for (std::size_t index = 0; index < plan.cases.size(); ++index) {
+      if (tally_.cases[index].last_trial < plan.cases[index].trials) continue;
+      refuse_to_resume(options.output,
+                       fmt::format("trials fell from {} to {}, which would drop stored trials",
+                                   stored.cases[index].trials, plan.cases[index].trials));
+    }
+  }
+
+  [[nodiscard]] const Results* results() const { return results_ ? &*results_ : nullptr; }
+  [[nodiscard]] const Tally& tally() const { return tally_; }
+
+  // Whether another launch would leave the file as it is.
+  [[nodiscard]] bool is_final(const Manifest& plan) const {
+    if (!results_ || !tally_.missing.empty()) return false;
+    const Manifest& stored = results_->manifest();
+    return stored.journal.empty() && stored.cases == plan.cases && stored.title == plan.title;
+  }
+
+ private:
+  std::optional<Results> results_;
+  Tally tally_;
+};
+
+// Rank 0's side of a run.
+class Launch {
+ public:
+  // Checks everything, and leaves the output ready for batches.
+  Launch(const Suite& suite, const RunOptions& options, const std::vector<Seat>& seats)
+      : options_{options} {
+    const Experiment experiment = read_experiment(options.experiment);
+    plan_ = load_plan(suite, experiment, options.overrides);
+    plan_.manifest.shard = options.shard;
+    threads_ = options.threads.value_or(experiment.threads.value_or(default_threads(seats)));
+    if (std::error_code absent; fs::equivalent(options.experiment, options.output, absent)) {
+      throw InputError{"the output must not be the experiment file"};
+    }
+    output_.emplace(options.output);
+    const Earlier earlier{options, plan_.manifest};
+    tally_ = earlier.tally();
+    is_final_ = earlier.is_final(plan_.manifest);
+    if (is_final_) {
+      note(fmt::format("'{}' is already complete", options.output.string()));
+      return;
+    }
+    warn_of_risks(seats, earlier.results());
+    begin(new_launch(seats, threads_), earlier.results());
+  }
+
+  [[nodiscard]] bool is_final() const { return is_final_; }
+  [[nodiscard]] Assignment assignment() const { return Assignment::of(plan_.manifest, threads_); }
+
+  void run_trials(const Suite& suite, World& world, std::atomic<bool>& stop) {
+    const Manifest& manifest = plan_.manifest;
+    std::vector<Scheduler::CasePlan> cases;
+    for (std::size_t index = 0; index < manifest.cases.size(); ++index) {
+      cases.push_back({manifest.planned(index), plan_.setup_seconds[index]});
+    }
+    const Stopwatch wall;
+    Progress progress{stored(), manifest.planned(), options_.quiet};
+    Coordinator coordinator{world, {cases, tally_.missing, world.size()}, *output_, progress, stop};
+    coordinator.run(suite, assignment());
+    const double wall_seconds = wall.seconds();
+    progress.finish();
+    if (coordinator.error()) give_up(*coordinator.error());
+    try {
+      output_->end_launch(wall_seconds, coordinator.busy_seconds());
+    } catch (const std::exception& error) {
+      give_up(error.what());
+    }
+    tally_ = Results{options_.output}.tally(manifest);
+  }
+
+  // Prints the outcome, and returns the exit code.
+  [[nodiscard]] int conclude() const {
+    if (!options_.quiet) print_summary(plan_.manifest, tally_);
+    std::fflush(stdout);
+    if (tally_.first_failure) warn({failures_text(tally_)});
+    if (tally_.missing.empty()) return tally_.first_failure ? kTrialsFailed : 0;
+    fmt::print(stderr, "unfinished: stopped with {} of {} stored; the same command resumes\n",
+               stored(), counted(plan_.manifest.planned(), "trial"));
+    return kUnfinished;
+  }
+
+ private:
+  [[nodiscard]] std::int64_t stored() const {
+    return plan_.manifest.planned() - tally_.missing_trials();
+  }
+
+  void note(std::string_view text) const {
+    if (!options_.quiet) fmt::print(stderr, "{}\n", text);
+  }
+
+  [[noreturn]] static void give_up(std::string_view cause) {
+    throw std::runtime_error{
+        fmt::format("{}. What was stored is kept, and the same command resumes", cause)};
+  }
+
+  void warn_of_risks(const std::vector<Seat>& seats, const Results* earlier) const {
+    if (const auto crowded = crowding(seats, std::max(threads_, plan_.most_threads))) {
+      warn({*crowded});
+    }
+    if (!output_->is_locked()) {
+      warn({"this file system has no locks, so a second writer would go unnoticed"});
+    }
+    if (earlier == nullptr && !options_.overwrite && output_->has_journal()) {
+      warn({fmt::format("'{}' is gone, so its journal is dropped and the run starts afresh",
+                        options_.output.string())});
+    }
+    if (earlier != nullptr && earlier->manifest().launches.back().commit != build_info().commit) {
+      warn({fmt::format("the stored trials come from commit {}, but this program from {}",
+                        earlier->manifest().launches.back().commit, build_info().commit)});
+    }
+  }
+
+  void begin(const LaunchRow& launch, const Results* earlier) {
+    Manifest& manifest = plan_.manifest;
+    manifest.commit = build_info().commit;
+    manifest.compiler = build_info().compiler;
+    manifest.flags = build_info().flags;
+    std::vector<const Results*> sources;
+    if (earlier != nullptr) {
+      note(fmt::format("resuming with {} of {} stored", stored(),
+                       counted(manifest.planned(), "trial")));
+      manifest.launches = earlier->manifest().launches;
+      sources.push_back(earlier);
+    }
+    manifest.launches.push_back(launch);
+    try {
+      output_->begin_launch(manifest, sources);
+    } catch (const InputError&) {
+      throw;
+    } catch (const std::exception& error) {
+      give_up(error.what());
+    }
+  }
+
+  const RunOptions& options_;
+  Plan plan_;
+  int threads_ = 1;
+  std::optional<Output> output_;
+  Tally tally_;
+  bool is_final_ = false;
+};
+
+}  // namespace
+
+Plan load_plan(const Suite& suite, const Experiment& experiment, const Overrides& overrides) {
+  TrialRunner runner{suite, 1};
+  Plan plan =
+      make_plan(experiment, overrides, [&](const Case& each) { return runner.describe(each); });
+  warn(plan.warnings);
+  return plan;
+}
+
+void dry_run(const Suite& suite, const RunOptions& options) {
+  Plan plan = load_plan(suite, read_experiment(options.experiment), options.overrides);
+  plan.manifest.shard = options.shard;
+  print_cases(plan.manifest);
+}
+
+int run_experiment(const Suite& suite, const RunOptions& options) {
+  const StopSignals signals;
+  World world;
+  std::vector<Seat> seats;
+  for (const std::string& bytes : world.gather(as_bytes(Seat::here()))) {
+    seats.push_back(from_bytes<Seat>(bytes.data()));
+  }
+  // The other ranks wait for one broadcast, which is empty if there is nothing for them to do.
+  if (world.rank() != 0) {
+    const std::string bytes = world.broadcast({});
+    if (!bytes.empty()) follow(suite, Assignment::decode(bytes), world, signals.flag());
+    return 0;
+  }
+  std::optional<Launch> launch;
+  try {
+    launch.emplace(suite, options, seats);
+  } catch (...) {
+    world.broadcast({});
+    throw;
+  }
+  world.broadcast(launch->is_final() ? "" : launch->assignment().encode());
+  if (!launch->is_final()) launch->run_trials(suite, world, signals.flag());
+  return launch->conclude();
+}
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <thread>
+#include <vector>
+
+namespace atpomdp::detail {
+
+// The rank that mpirun or srun gave this process, if one of them started it.
+std::optional<int> launched_rank();
+
+// The ranks of a run. With no launcher there is one, and MPI is never started.
+//
+// MPI's own waits spin a core, so all waits here sleep. Any thread may send and poll.
+class World {
+ public:
+  enum class Tag { report = 1, batch, stop };
+  struct Message {
+    int source = 0;
+    std::string bytes;
+  };
+
+  World();
+  World(const World&) = delete;
+  World& operator=(const World&) = delete;
+  ~World();
+
+  [[nodiscard]] int rank() const { return rank_; }
+  [[nodiscard]] int size() const { return size_; }
+
+  // Every rank must call these, in the same order.
+  std::string broadcast(std::string from_rank_0);
+  // Every rank gives as many bytes. Rank 0 gets them all, and the others get none.
+  std::vector<std::string> gather(std::string_view bytes);
+
+  void send(int rank, Tag tag, std::string_view bytes);
+  std::optional<Message> poll(Tag tag);
+
+  // Ends every rank. For errors after which they could wait for each other for ever.
+  [[noreturn]] void abort(std::string_view cause);
+
+ private:
+  bool has_mpi_ = false;
+  int rank_ = 0;
+  int size_ = 1;
+  std::mutex calls_;
+};
+
+// Sleeps for longer each time, so a short wait ends promptly and a long one costs little.
+class Backoff {
+ public:
+  void sleep() {
+    std::this_thread::sleep_for(delay_);
+    delay_ = std::min(delay_ * 2, kLongest);
+  }
+
+ private:
+  static constexpr std::chrono::microseconds kLongest{2000};
+  std::chrono::microseconds delay_{30};
+};
+
+}  // namespace atpomdp::detail

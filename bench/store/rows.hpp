@@ -1,0 +1,159 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <functional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <atpomdp/bench/episode/trial.hpp>
+
+// The tables that grow with the trials. A row's struct is also its layout in the journal.
+namespace atpomdp::detail {
+
+enum class Table : std::size_t { trials, steps, bounds, beliefs, failures };
+
+inline constexpr std::array kTables{Table::trials, Table::steps, Table::bounds, Table::beliefs,
+                                    Table::failures};
+
+#pragma pack(push, 1)
+
+// Every row starts with its key, and tables are kept in the order of their keys.
+struct TrialKey {
+  std::int32_t case_index;
+  std::int32_t trial;
+
+  friend auto operator<=>(const TrialKey&, const TrialKey&) = default;
+};
+
+struct TrialRow {
+  static constexpr Table kTable = Table::trials;
+  TrialKey key;
+  double discounted_return;
+  std::int32_t steps;
+  std::int32_t certified;
+  std::int32_t skipped;
+  std::int64_t recoveries;
+  double plan_seconds;
+  double check_seconds;
+  double total_seconds;
+  double setup_seconds;
+  double wall_seconds;
+  std::int32_t last_x;
+  std::int32_t last_y;
+  std::int32_t rank;
+};
+
+struct StepRow {
+  static constexpr Table kTable = Table::steps;
+  TrialKey key;
+  std::int32_t step;
+  std::int32_t action;
+  std::int64_t observation;
+  double reward;
+  std::int8_t certified;
+  std::int8_t guarantee;
+  double regret_bound;
+  std::int64_t closed_edges;
+  std::int64_t simulations;
+  std::int64_t nodes;
+  std::int64_t bytes;
+  std::int8_t skipped;
+  std::int8_t optimal;
+  std::int32_t x;
+  std::int32_t y;
+  double seconds;
+  double check_seconds;
+};
+
+struct BoundRow {
+  static constexpr Table kTable = Table::bounds;
+  TrialKey key;
+  std::int32_t step;
+  std::int32_t action;
+  double lower;
+  double upper;
+};
+
+struct BeliefRow {
+  static constexpr Table kTable = Table::beliefs;
+  TrialKey key;
+  std::int32_t step;
+  std::int32_t x;
+  std::int32_t y;
+  double probability;
+};
+
+struct FailureRow {
+  static constexpr Table kTable = Table::failures;
+  TrialKey key;
+  std::uint64_t seed;
+  std::array<char, 400> cause;  // UTF-8, padded with zeros
+};
+
+#pragma pack(pop)
+
+struct Column {
+  enum class Kind : char { integer = 'i', natural = 'u', real = 'f', text = 'S' };  // as in NumPy
+
+  std::string name;
+  Kind kind = Kind::real;
+  std::size_t size = 0;
+  std::size_t offset = 0;
+};
+
+struct Schema {
+  std::string name;
+  std::vector<Column> columns;
+  std::size_t row_size = 0;
+};
+
+const Schema& schema(Table table);
+
+// Gives the bytes of one row at each call, valid until the next, and null at the end.
+using RowStream = std::function<const char*()>;
+
+// One stream in key order from several that are each in key order.
+RowStream merged(std::vector<RowStream> streams);
+
+template <class Value>
+Value from_bytes(const char* bytes) {
+  Value value;
+  std::memcpy(&value, bytes, sizeof value);
+  return value;
+}
+
+template <class Value>
+std::string_view as_bytes(const Value& value) {
+  return {reinterpret_cast<const char*>(&value), sizeof value};
+}
+
+// The rows of some whole trials.
+class Rows {
+ public:
+  void add_trial(TrialKey key, const TrialRecord& record, double wall_seconds, int rank);
+  void add_failure(TrialKey key, std::uint64_t seed, std::string_view cause);
+
+  [[nodiscard]] const std::string& bytes(Table table) const {
+    return bytes_[static_cast<std::size_t>(table)];
+  }
+  [[nodiscard]] std::size_t count(Table table) const {
+    return bytes(table).size() / schema(table).row_size;
+  }
+  [[nodiscard]] std::size_t total_bytes() const;
+
+ private:
+  template <class Row>
+  void add(const Row& row) {
+    bytes_[static_cast<std::size_t>(Row::kTable)] += as_bytes(row);
+  }
+  void add_step(TrialKey key, std::int32_t step, const StepRecord& record);
+
+  std::array<std::string, kTables.size()> bytes_;
+};
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,149 @@
+"""The shipped scripts, submitted with sbatch to a real SLURM."""
+
+import os
+
+import pytest
+from job_tools import AWKWARD, JOBS, Workspace
+from private_slurm import private_slurm, skip_outside_ci, wait_until
+
+RESULTS = f"new folder/{AWKWARD}.h5"
+REPORT = f"new folder/{AWKWARD}-report"
+LONG_TRIALS = 400  # Seconds of work, so that a warning arrives in the middle.
+
+
+def submit(cluster, experiment, *flags):
+    return cluster.submit(experiment, "-o", RESULTS, *flags).stdout.split()
+
+
+def test_a_hybrid_job_spans_both_nodes_and_reports(cluster, slurm):
+    experiment = cluster.experiment(trials=12)
+    program = cluster.wrapper(
+        'echo "$SLURMD_NODENAME $OMP_NUM_THREADS ${OMP_PROC_BIND-free} $SITE" >"seen-$SLURM_PROCID"'
+    )
+    site = cluster.write("my site.sh", "export SITE=${SLURM_JOB_ID:+loaded-in-the-job}\n")
+    flags = "--nodes 2 --ranks 4 --threads 2 --time 30 --partition other --account lab --nice=3"
+    (job,) = submit(cluster, experiment, *flags.split(), "--program", program, "--site", site)
+    assert slurm.finish(job) == "COMPLETED", cluster.logs()
+
+    asked = {"Name": AWKWARD, "Partition": "other", "Account": "lab", "Nice": "3"}
+    assert {name: slurm.field(job, name) for name in asked} == asked
+    seen = [(cluster.folder / f"seen-{rank}").read_text().split() for rank in range(4)]
+    assert len({node for node, *_ in seen}) == 2
+    assert [rest for _, *rest in seen] == [["2", "free", "loaded-in-the-job"]] * 4
+    launch = [cluster.column(RESULTS, f"launches/{x}") for x in ("ranks", "threads", "slurm_job_id")]
+    assert launch == [[4], [2], [job]]
+    assert cluster.rows(RESULTS) == cluster.undisturbed_rows(experiment)
+    assert cluster.has_report(REPORT)
+    assert (cluster.folder / RESULTS).with_suffix(".log").exists()
+
+
+def test_ranks_and_threads_are_pinned_where_slurm_pins(tmp_path, environment):
+    if len(os.sched_getaffinity(0)) < max(2, os.cpu_count()):
+        skip_outside_ci("pinning needs two cores, and the use of the whole machine")
+    with private_slurm(environment, task_plugin="affinity", cpus=2) as slurm:
+        cluster = Workspace(tmp_path, slurm.environment)
+        program = cluster.wrapper('echo "$OMP_PROC_BIND $(taskset -p $$)" >"seen-$SLURM_PROCID"')
+        flags = ["--nodes", 1, "--ranks", 2, "--program", program, "--no-report"]
+        (job,) = submit(cluster, cluster.experiment(), *flags)
+        assert slurm.finish(job) == "COMPLETED", cluster.logs()
+    first, second = [(cluster.folder / f"seen-{rank}").read_text().split() for rank in range(2)]
+    assert first[0] == second[0] == "close"
+    assert int(first[-1], 16) & int(second[-1], 16) == 0
+
+
+def test_an_array_is_merged_and_reported_and_can_be_extended(cluster, slurm):
+    experiment = cluster.experiment(trials=7)
+    _, merge = submit(cluster, experiment, "--array", 3)
+    assert slurm.finish(merge) == "COMPLETED", cluster.logs()
+    first_rows = cluster.rows(RESULTS)
+    assert first_rows == cluster.undisturbed_rows(experiment)
+    assert cluster.has_report(REPORT)
+
+    submit(cluster, experiment, "--array", "3%2", "--trials", 11, "--no-report", "--wait")
+    assert cluster.rows(RESULTS) == cluster.undisturbed_rows(experiment, "--trials", 11)
+    assert cluster.rows(f"{RESULTS}.~1~") == first_rows
+
+
+def test_a_lost_shard_fails_the_merge(cluster, slurm):
+    program = cluster.wrapper('[[ $SLURM_ARRAY_TASK_ID != 1 ]] || exit 1')
+    _, merge = submit(cluster, cluster.experiment(), "--array", 2, "--program", program)
+    assert slurm.finish(merge) == "FAILED"
+    assert "1-of-2.h5" in cluster.logs()
+    assert not (cluster.folder / RESULTS).exists()
+
+
+@pytest.mark.parametrize("launcher", ["srun", "mpirun"])
+def test_a_warned_job_requeues_and_resumes(cluster, slurm, launcher):
+    experiment = cluster.experiment(trials=LONG_TRIALS, horizon=4)
+    flags = ["--nodes", 2, "--launcher", launcher, "--no-report"]
+    (job,) = submit(cluster, experiment, *flags)
+    wait_until(lambda: cluster.has_stored_trials(RESULTS), "the first stored batch")
+    slurm.warn(job)
+    slurm.hurry_requeued(job)
+    assert slurm.finish(job) == "COMPLETED", cluster.logs()
+
+    assert slurm.field(job, "RestartCnt") == "1"
+    before, after = cluster.column(RESULTS, "launches/trials")
+    assert before > 0 and after > 0 and before + after == LONG_TRIALS
+    assert cluster.rows(RESULTS) == cluster.undisturbed_rows(experiment)
+
+
+def test_a_shard_warned_as_it_starts_requeues_alone_and_the_merge_waits(cluster, slurm):
+    experiment = cluster.experiment()
+    program = cluster.wrapper(
+        "[[ $SLURM_ARRAY_TASK_ID != 1 || $SLURM_RESTART_COUNT ]] || { touch held; exec sleep 600; }"
+    )
+    array, merge = submit(cluster, experiment, "--array", 2, "--program", program, "--no-report")
+    assert slurm.finish(f"{array}_0") == "COMPLETED", cluster.logs()
+    wait_until((cluster.folder / "held").exists, "the second shard")
+    slurm.warn(f"{array}_1")
+    slurm.hurry_requeued(f"{array}_1")
+    assert slurm.finish(merge) == "COMPLETED", cluster.logs()
+    assert [slurm.field(f"{array}_{shard}", "RestartCnt") for shard in (0, 1)] == ["0", "1"]
+    assert cluster.rows(RESULTS) == cluster.undisturbed_rows(experiment)
+
+
+def test_the_time_limit_itself_warns_and_requeues_are_limited(cluster, slurm):
+    endless = cluster.experiment(trials=1_000_000, horizon=5)
+    (job,) = submit(cluster, endless, "--time", 1, "--warning", 59, "--requeues", 0)
+    assert slurm.finish(job) == "FAILED", cluster.logs()
+    assert "ExitCode=75:0" in slurm.ask("scontrol", "show", "job", job)
+    assert "not requeued" in cluster.logs()
+
+
+def test_a_cancelled_job_stays_cancelled(cluster, slurm):
+    (job,) = submit(cluster, cluster.experiment(trials=1_000_000, horizon=4))
+    wait_until(lambda: cluster.has_stored_trials(RESULTS), "the first stored batch")
+    slurm.ask("scancel", job)
+    assert slurm.finish(job) == "CANCELLED"
+    assert slurm.field(job, "RestartCnt") == "0"
+
+
+def test_printed_and_shipped_scripts_work_with_plain_sbatch(cluster, slurm):
+    experiment = cluster.experiment()
+    script = cluster.submit(experiment, "-o", "printed.h5", "--ranks", 2, "--print", "--no-report")
+    sbatch = ["sbatch", "--parsable"]
+    printed = cluster.call(*sbatch, cluster.write("job.sh", script.stdout)).stdout.strip()
+    by_hand = [*sbatch, "--output=by-hand.log", JOBS / "run.sbatch", experiment, "shipped.h5"]
+    shipped = cluster.call(*by_hand).stdout.strip()
+    assert [slurm.finish(job) for job in (printed, shipped)] == ["COMPLETED"] * 2, cluster.logs()
+    assert slurm.field(printed, "Name") == AWKWARD
+    assert (cluster.folder / "printed.log").exists()
+    assert cluster.column("printed.h5", "launches/ranks") == [2]
+    assert cluster.rows("printed.h5") == cluster.rows("shipped.h5")
+
+
+@pytest.mark.parametrize(
+    ("study", "flags", "trials"),
+    [("weak-ranks", "--ranks 1,3 --weak 2", [2, 6]), ("strong-threads", "--threads 1,3", [6, 6])],
+)
+def test_a_scaling_study_runs_a_job_per_count_and_reports(cluster, slurm, study, flags, trials):
+    done = cluster.scaling(cluster.experiment(), "-o", "study", "--slurm", *flags.split())
+    *runs, report = done.stdout.split()
+    assert slurm.finish(report) == "COMPLETED", cluster.logs()
+    for job, count, expected in zip(runs, (1, 3), trials, strict=True):
+        results = f"study/{study}-{count}.h5"
+        assert cluster.column(results, f"launches/{study.split('-')[1]}") == [count]
+        assert cluster.column(results, "launches/slurm_job_id") == [job]
+        assert len(cluster.column(results, "trials/trial")) == expected
+    assert cluster.has_report(f"study/{study}-report")

@@ -36,3 +36,5 @@ target_link_libraries(atpomdp_bench PRIVATE
 atpomdp_test(experiment
   SOURCES tests/scheduler_tests.cpp tests/spec_tests.cpp tests/store_tests.cpp
   LIBRARIES atpomdp::bench)
+atpomdp_fuzzer(experiment SOURCES tests/fuzz_experiments.cpp spec/experiment.cpp spec/sweep.cpp
+               LIBRARIES atpomdp::domains fmt::fmt tomlplusplus::tomlplusplus)

@@ -29,7 +29,8 @@ class Suite {
   }
 
   // make(model, settings) returns the solver. It serves each type of model that it can be called
-  // with, among the built-in types and `OwnModels`. The horizon and the budget come in each Request.
+  // with, among the built-in types and `OwnModels`. The horizon and the budget come in each
+  // Request.
   template <GenerativeModel... OwnModels, class Make>
   void add_solver(SolverInfo info, Make make) {
     const std::string name = info.name;

@@ -22,7 +22,11 @@ class ParticleFilter {
   // Starts from `start` if that is given, and otherwise from the model's start.
   ParticleFilter(const Model& model, std::size_t count, const Rng& rng,
                  std::optional<ParticleBelief<State>> start = {})
-      : model_{&model}, count_{count}, rng_{rng}, start_{std::move(start)}, belief_{start_belief(count)} {}
+      : model_{&model},
+        count_{count},
+        rng_{rng},
+        start_{std::move(start)},
+        belief_{start_belief(count)} {}
 
   [[nodiscard]] const ParticleBelief<State>& belief() const { return belief_; }
   // How often no particle could explain an observation, and the belief had to be rebuilt.
@@ -50,8 +54,8 @@ class ParticleFilter {
   }
 
   // The belief after an action and, if one is given, its observation.
-  MaybeBelief advanced(const ParticleBelief<State>& from, Action action, const Observation* observation,
-                       std::size_t count) {
+  MaybeBelief advanced(const ParticleBelief<State>& from, Action action,
+                       const Observation* observation, std::size_t count) {
     std::vector<Particle<State>> survivors;
     survivors.reserve(count);
     for (const State& state : from.resample(count, rng_)) {
@@ -63,16 +67,21 @@ class ParticleFilter {
     return survivors.empty() ? MaybeBelief{} : MaybeBelief{std::move(survivors)};
   }
 
-  double weigh(Action action, const Step<State, Observation>& step, const Observation& observation) const {
+  double weigh(Action action, const Step<State, Observation>& step,
+               const Observation& observation) const {
     if constexpr (LikelihoodModel<Model>) {
       return model_->likelihood(action, step.next, observation);
     } else {
-      return detail::observation_key(*model_, step.observation) == detail::observation_key(*model_, observation) ? 1 : 0;
+      return detail::observation_key(*model_, step.observation) ==
+                     detail::observation_key(*model_, observation)
+                 ? 1
+                 : 0;
     }
   }
 
   // The last step may only have been unlucky, so it is tried with many more particles. Or the true
-  // state was lost earlier, so the history is replayed with as many. Else the observation is ignored.
+  // state was lost earlier, so the history is replayed with as many. Else the observation is
+  // ignored.
   MaybeBelief recovered() {
     const std::size_t many = kRecoveryFactor * std::max<std::size_t>(count_, 256);
     const auto& [last_action, last_observation] = history_.back();

@@ -72,7 +72,8 @@ void TableModel::check() const {
 }
 
 void TableModel::survey_rewards() {
-  reward_range_ = {tables_.rewards.front(), tables_.rewards.front()};
+  reward_range_ =
+      tables_.outcome_range.value_or(Interval{tables_.rewards.front(), tables_.rewards.front()});
   terminal_.assign(state_count(), 1);
   for (Index state = 0; state < state_count(); ++state) {
     const auto note = [&](double paid) {
@@ -83,7 +84,7 @@ void TableModel::survey_rewards() {
       note(reward(state, action));
       for (const Entry& next : transitions(state, action)) {
         if (next.index != state) terminal_[state] = 0;
-        if (!tables_.outcome_reward) continue;
+        if (!tables_.outcome_reward || (tables_.outcome_range && terminal_[state] == 0)) continue;
         for (const Entry& seen : observations(action, next.index)) {
           note(tables_.outcome_reward(state, action, next.index, seen.index));
         }

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -26,6 +27,8 @@ struct Tables {
   // Optional: the reward of (state, action, next, observation), where it is not always the mean.
   // Episodes pay it, and planners use the mean.
   std::function<double(Index, Action, Index, Index)> outcome_reward;
+  // Optional: all that outcome_reward can pay. Otherwise every outcome is tried, to find that.
+  std::optional<Interval> outcome_range;
   // Optional: for each state, a number for the part of it that is seen before the first step.
   std::vector<Index> visible;
   // Optional: a drawing, top row first, and the cell of each state.

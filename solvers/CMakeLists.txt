@@ -18,6 +18,6 @@ target_link_libraries(atpomdp_solvers
 atpomdp_test(solvers SHARED_SUITE
   SOURCES tests/exact_test.cpp tests/pomcp_test.cpp tests/reference_test.cpp tests/skipping_test.cpp
           tests/sparse_pft_test.cpp
-  LIBRARIES atpomdp::solvers atpomdp_domains)
+  LIBRARIES atpomdp::solvers atpomdp::domains)
 # All that runs on more than one thread, for ThreadSanitizer.
 atpomdp_test(tasks SOURCES tests/tasks_test.cpp LIBRARIES atpomdp::solvers)

@@ -29,7 +29,9 @@ struct AgentOptions {
   Filter filter = Filter::automatic;
   std::size_t filter_particles = 2000;
 
-  [[nodiscard]] int horizon_at(int step) const { return steps ? std::min(horizon, *steps - step) : horizon; }
+  [[nodiscard]] int horizon_at(int step) const {
+    return steps ? std::min(horizon, *steps - step) : horizon;
+  }
 };
 
 struct Choice {
@@ -46,7 +48,8 @@ class Agent {
   using Particles = ParticleBelief<typename Model::State>;
 
   // Builds the solver's tables, and starts an episode at the model's start.
-  Agent(const Model& model, std::type_identity_t<AnySolver<Model>> solver, const AgentOptions& options, const Rng& rng = Rng{})
+  Agent(const Model& model, std::type_identity_t<AnySolver<Model>> solver,
+        const AgentOptions& options, const Rng& rng = Rng{})
       : model_{model}, solver_{std::move(solver)}, options_{options}, tracker_{model} {
     detail::check_horizon(options.horizon);
     if (options.skip) detail::check(*options.skip);
@@ -72,7 +75,8 @@ class Agent {
     tracker_.start_exact(start);
   }
   void reset(const Rng& rng, const Particles& start) {
-    if (exact_) throw InputError{"this agent tracks an exact belief, and cannot start from particles"};
+    if (exact_)
+      throw InputError{"this agent tracks an exact belief, and cannot start from particles"};
     begin(rng);
     tracker_.start_particles(options_.filter_particles, rng.split(kFilterStream), start);
   }
@@ -87,12 +91,14 @@ class Agent {
   // The same with no check, for when no step follows.
   Choice act_last() {
     if (pending_) throw std::logic_error{"act() needs observe() after the last action"};
-    if (options_.steps && step_ >= *options_.steps) throw std::logic_error{"the episode has no steps left"};
+    if (options_.steps && step_ >= *options_.steps)
+      throw std::logic_error{"the episode has no steps left"};
     const detail::Stopwatch watch;
     std::optional<Decision> ready = lookahead_.take();
     Choice choice{.decision = ready ? std::move(*ready) : plan(), .skipped = ready.has_value()};
     choice.decision.seconds = watch.seconds();
-    if (choice.decision.action >= model_.action_count()) throw std::logic_error{"the solver chose an unknown action"};
+    if (choice.decision.action >= model_.action_count())
+      throw std::logic_error{"the solver chose an unknown action"};
     choice.decision.bounds.resize(model_.action_count(), {kUnknown, kUnknown});
     if (options_.skip && options_.skip->rule == SkipRule::published) {
       choice.decision.guarantee = Guarantee::none;
@@ -129,7 +135,8 @@ class Agent {
   static constexpr std::uint64_t kFilterStream = ~std::uint64_t{0};
 
   [[nodiscard]] bool tracks_exactly() const {
-    const bool must = options_.skip || solver_.traits().needs_exact_belief || options_.filter == Filter::exact;
+    const bool must =
+        options_.skip || solver_.traits().needs_exact_belief || options_.filter == Filter::exact;
     if constexpr (ExplicitModel<Model>) {
       if (must && options_.filter == Filter::particles) {
         throw InputError{"skipping and the exact solvers need the exact filter, not particles"};
@@ -150,13 +157,13 @@ class Agent {
   }
 
   [[nodiscard]] Request request(int step) const {
-    return {.horizon = options_.horizon_at(step),
-            .budget = options_.budget,
-            .rng = rng_.split(step)};
+    return {
+        .horizon = options_.horizon_at(step), .budget = options_.budget, .rng = rng_.split(step)};
   }
 
   Decision plan() {
-    return tracker_.with_belief([&](const auto& belief) { return solver_.plan(belief, request(step_)); });
+    return tracker_.with_belief(
+        [&](const auto& belief) { return solver_.plan(belief, request(step_)); });
   }
 
   void check(const SkipOptions& options, Action action) {
@@ -164,7 +171,8 @@ class Agent {
       detail::SkipCheck check{
           .model = model_,
           .options = options,
-          .plan = [this](const Belief& belief, const Request& request) { return solver_.plan(belief, request); },
+          .plan = [this](const Belief& belief,
+                         const Request& request) { return solver_.plan(belief, request); },
           .belief = tracker_.exact(),
           .action = action,
           .epsilon = solver_.traits().epsilon,

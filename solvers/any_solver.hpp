@@ -26,11 +26,14 @@ class AnySolver {
   template <class Solver>
   requires(!std::same_as<Solver, AnySolver> &&
            (PlansOn<Solver, Particles> || (ExplicitModel<Model> && PlansOn<Solver, Belief>)))
-  AnySolver(Solver solver) : held_{std::make_unique<Holder<Solver>>(std::move(solver))} {}
+      AnySolver(Solver solver)
+      : held_{std::make_unique<Holder<Solver>>(std::move(solver))} {}
 
   void prepare(int horizon) { held_->prepare(horizon); }
   void reset() { held_->reset(); }
-  Decision plan(const Particles& belief, const Request& request) { return held_->plan(belief, request); }
+  Decision plan(const Particles& belief, const Request& request) {
+    return held_->plan(belief, request);
+  }
   Decision plan(const Belief& belief, const Request& request) requires ExplicitModel<Model> {
     return held_->plan(belief, request);
   }
@@ -58,8 +61,12 @@ class AnySolver {
     void reset() override {
       if constexpr (requires { solver.reset(); }) solver.reset();
     }
-    Decision plan(const Particles& belief, const Request& request) override { return plan_on(belief, request); }
-    Decision plan(const Belief& belief, const Request& request) override { return plan_on(belief, request); }
+    Decision plan(const Particles& belief, const Request& request) override {
+      return plan_on(belief, request);
+    }
+    Decision plan(const Belief& belief, const Request& request) override {
+      return plan_on(belief, request);
+    }
 
     template <class BeliefType>
     Decision plan_on(const BeliefType& belief, const Request& request) {
@@ -72,7 +79,8 @@ class AnySolver {
 
     [[nodiscard]] Traits traits() const override {
       Traits traits{.needs_exact_belief = !PlansOn<Solver, Particles>};
-      if constexpr (requires { solver.options().epsilon; }) traits.epsilon = solver.options().epsilon;
+      if constexpr (requires { solver.options().epsilon; })
+        traits.epsilon = solver.options().epsilon;
       if constexpr (requires { solver.options().tail; }) traits.tail = solver.options().tail;
       return traits;
     }

@@ -12,9 +12,9 @@ class RandomSolver {
  public:
   explicit RandomSolver(const Model& model) : actions_{static_cast<Action>(model.action_count())} {}
 
-  Decision plan(const ParticleBelief<typename Model::State>& /*belief*/, const Request& request) const {
-    Decision decision =
-        decide_by_value(std::vector(actions_, kUnknown));
+  Decision plan(const ParticleBelief<typename Model::State>& /*belief*/,
+                const Request& request) const {
+    Decision decision = decide_by_value(std::vector(actions_, kUnknown));
     decision.action = Rng{request.rng}.below(actions_);
     return decision;
   }

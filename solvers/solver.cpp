@@ -15,7 +15,8 @@ void check_horizon(int horizon) {
 void check_belief(const Belief& belief, std::size_t states) {
   const Index last = belief.entries().back().index;
   if (last >= states) {
-    throw InputError{fmt::format("the belief names state {}, but the model has {} states", last, states)};
+    throw InputError{
+        fmt::format("the belief names state {}, but the model has {} states", last, states)};
   }
 }
 

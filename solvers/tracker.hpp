@@ -53,7 +53,9 @@ class Tracker {
   }
 
   [[nodiscard]] const Belief& exact() const { return exact_; }
-  [[nodiscard]] std::uint64_t recoveries() const { return filter_ ? filter_->recoveries() : recoveries_; }
+  [[nodiscard]] std::uint64_t recoveries() const {
+    return filter_ ? filter_->recoveries() : recoveries_;
+  }
 
  private:
   const Model& model_;

@@ -17,7 +17,8 @@ ModelSpec ModelArguments::spec() const {
   ModelSpec spec{source};
   for (const std::string& assignment : assignments) {
     const std::size_t equals = assignment.find('=');
-    if (equals == std::string::npos) throw InputError{fmt::format("--set needs KEY=VALUE, not '{}'", assignment)};
+    if (equals == std::string::npos)
+      throw InputError{fmt::format("--set needs KEY=VALUE, not '{}'", assignment)};
     spec.parameters.set(assignment.substr(0, equals), assignment.substr(equals + 1));
   }
   return spec;
@@ -38,14 +39,19 @@ void write_file(const fs::path& path, const std::function<void(std::ostream&)>& 
   if (path == "-") return write(std::cout);
   // A device or a pipe is written in place.
   std::error_code ignored;
-  const bool in_place = fs::exists(path, ignored) && !fs::is_regular_file(fs::symlink_status(path, ignored));
-  const fs::path draft = in_place ? path : fs::path{fmt::format("{}.{}.tmp", path.string(), getpid())};
+  const bool in_place =
+      fs::exists(path, ignored) && !fs::is_regular_file(fs::symlink_status(path, ignored));
+  const fs::path draft =
+      in_place ? path : fs::path{fmt::format("{}.{}.tmp", path.string(), getpid())};
   std::ofstream out{draft};
-  if (!out) throw InputError{fmt::format("cannot write '{}': {}", path.string(), std::strerror(errno))};
+  if (!out)
+    throw InputError{fmt::format("cannot write '{}': {}", path.string(), std::strerror(errno))};
   try {
     write(out);
     out.close();
-    if (!out) throw std::runtime_error{fmt::format("cannot write '{}': {}", path.string(), std::strerror(errno))};
+    if (!out)
+      throw std::runtime_error{
+          fmt::format("cannot write '{}': {}", path.string(), std::strerror(errno))};
     if (!in_place) fs::rename(draft, path);
   } catch (...) {
     if (!in_place) fs::remove(draft, ignored);

@@ -23,9 +23,14 @@ struct Arguments {
 
 Json describe(const Registry& registry, const std::string& source, const Problem& problem) {
   const ModelFacts facts = problem.facts();
-  Json info{{"model", source}, {"kind", facts.kind}, {"states", nullptr}, {"actions", facts.actions.size()},
-            {"observations", nullptr}, {"discount", facts.discount},
-            {"reward_range", {facts.rewards.lower, facts.rewards.upper}}, {"action_names", facts.actions}};
+  Json info{{"model", source},
+            {"kind", facts.kind},
+            {"states", nullptr},
+            {"actions", facts.actions.size()},
+            {"observations", nullptr},
+            {"discount", facts.discount},
+            {"reward_range", {facts.rewards.lower, facts.rewards.upper}},
+            {"action_names", facts.actions}};
   if (const auto view = problem.view()) {
     info["states"] = view->state_count();
     info["observations"] = view->observation_count();
@@ -66,13 +71,16 @@ int export_model(const Registry& registry, const Arguments& arguments) {
   const LoadedModel model = registry.load(arguments.model.spec());
   const Problem& problem = *model.problem;
   const std::optional<ExplicitView> view = problem.view();
-  if (!view) throw InputError{fmt::format("only an explicit model can be exported, and '{}' is not one", arguments.model.source)};
+  if (!view)
+    throw InputError{fmt::format("only an explicit model can be exported, and '{}' is not one",
+                                 arguments.model.source)};
   warn(model.warnings);
   const ModelFacts facts = problem.facts();
   if (facts.start_is_seen) warn({"a .pomdp file cannot say that part of the start state is seen"});
-  const Names names{.state = [&](Index state) { return problem.name_of_state(state); },
-                    .action = [&](Index action) { return facts.actions[action]; },
-                    .observation = [&](Index observation) { return problem.name_of_observation(observation); }};
+  const Names names{
+      .state = [&](Index state) { return problem.name_of_state(state); },
+      .action = [&](Index action) { return facts.actions[action]; },
+      .observation = [&](Index observation) { return problem.name_of_observation(observation); }};
   write_file(arguments.output, [&](std::ostream& out) { write_pomdp(*view, names, out); });
   return 0;
 }
@@ -91,12 +99,15 @@ int list(const Registry& registry) {
     list_parameters(model.parameters);
   }
   const std::vector<Parameter> common = common_settings();
-  fmt::print("\nSolvers (settings are flags of `plan`, and keys of an experiment)\n  every solver\n");
+  fmt::print(
+      "\nSolvers (settings are flags of `plan`, and keys of an experiment)\n  every solver\n");
   list_parameters(common);
   for (const SolverInfo& solver : registry.solvers()) {
     fmt::print("  {}: {}\n", solver.name, solver.description);
     std::vector<Parameter> own = solver.settings;
-    std::erase_if(own, [&](const Parameter& each) { return std::ranges::count(common, each.name, &Parameter::name) > 0; });
+    std::erase_if(own, [&](const Parameter& each) {
+      return std::ranges::count(common, each.name, &Parameter::name) > 0;
+    });
     list_parameters(own);
   }
   return 0;
@@ -110,17 +121,23 @@ void add_model_commands(CLI::App& app, const Suite& suite, Command& chosen) {
   const auto add = [&](const char* name, const char* description, auto run) -> CLI::App& {
     CLI::App& command = *app.add_subcommand(name, description);
     command.add_option("MODEL", arguments->model.source, "A built-in model or a file")->required();
-    command.add_option("--set", arguments->model.assignments, "Changes a built-in model's parameter")->type_name("KEY=VALUE")->allow_extra_args(false);
-    command.callback([&registry, &chosen, arguments, run] { chosen = [&registry, arguments, run] { return run(registry, *arguments); }; });
+    command
+        .add_option("--set", arguments->model.assignments, "Changes a built-in model's parameter")
+        ->type_name("KEY=VALUE")
+        ->allow_extra_args(false);
+    command.callback([&registry, &chosen, arguments, run] {
+      chosen = [&registry, arguments, run] { return run(registry, *arguments); };
+    });
     return command;
   };
-  add("info", "Describe a model", &info).add_flag("--json", arguments->json, "Prints one JSON object");
+  add("info", "Describe a model", &info)
+      .add_flag("--json", arguments->json, "Prints one JSON object");
   CLI::App& exporting = add("export", "Write an explicit model as a .pomdp file", &export_model);
-  exporting.add_option("-o,--output", arguments->output, "The file to write; - is standard output")->required();
+  exporting.add_option("-o,--output", arguments->output, "The file to write; - is standard output")
+      ->required();
   exporting.add_flag("--overwrite", arguments->overwrite, "Replaces the file if it exists");
-  app.add_subcommand("list", "List the models and solvers, with their parameters")->callback([&registry, &chosen] {
-    chosen = [&registry] { return list(registry); };
-  });
+  app.add_subcommand("list", "List the models and solvers, with their parameters")
+      ->callback([&registry, &chosen] { chosen = [&registry] { return list(registry); }; });
 }
 
 }  // namespace atpomdp::detail

@@ -27,8 +27,8 @@ struct PlanArguments {
 };
 
 void check_drawable(const PlanArguments& arguments) {
-  if ((arguments.solver != "at-exact" && arguments.solver != "at-sparse-pft") || arguments.settings.has("topology") ||
-      arguments.settings.has("skip")) {
+  if ((arguments.solver != "at-exact" && arguments.solver != "at-sparse-pft") ||
+      arguments.settings.has("topology") || arguments.settings.has("skip")) {
     throw InputError{"--tree needs at-exact or at-sparse-pft, with neither --topology nor --skip"};
   }
   check_replaceable(arguments.tree, arguments.overwrite);
@@ -37,26 +37,32 @@ void check_drawable(const PlanArguments& arguments) {
 void draw(const Node* root, const Problem& problem, const std::string& path) {
   if (root == nullptr) return warn({"no tree was searched, so none was drawn"});
   const ModelFacts facts = problem.facts();
-  const TreeLabels labels{facts.actions.size(), facts.discount, [&](Action action) { return facts.actions[action]; },
-                          [&](Index observation) { return problem.name_of_observation(observation); }};
+  const TreeLabels labels{
+      facts.actions.size(), facts.discount, [&](Action action) { return facts.actions[action]; },
+      [&](Index observation) { return problem.name_of_observation(observation); }};
   write_file(path, [&](std::ostream& out) { write_graphviz(*root, labels, out); });
 }
 
 int plan(const Registry& registry, const PlanArguments& arguments) {
   std::vector<std::string> warnings;
-  Case which{arguments.model.spec(), arguments.solver, registry.complete(arguments.solver, arguments.settings, warnings)};
+  Case which{arguments.model.spec(), arguments.solver,
+             registry.complete(arguments.solver, arguments.settings, warnings)};
   which.steps = static_cast<int>(which.settings.integer("horizon"));
   which.model.history = arguments.history;
   which.model.belief = arguments.belief;
-  if (!which.settings.has("threads")) which.settings.set("threads", std::to_string(resolve_threads(0)));
-  const auto seed = static_cast<std::uint64_t>(Parameters{{"seed", arguments.seed}}.integer("seed", 0));
+  if (!which.settings.has("threads"))
+    which.settings.set("threads", std::to_string(resolve_threads(0)));
+  const auto seed =
+      static_cast<std::uint64_t>(Parameters{{"seed", arguments.seed}}.integer("seed", 0));
   if (!arguments.tree.empty()) check_drawable(arguments);
 
   const LoadedModel model = registry.load(which.model);
   const std::unique_ptr<Player> player = registry.player(*model.problem, which, nullptr);
-  if (model.problem->facts().start_is_seen && arguments.belief.empty() && arguments.history.empty()) {
-    warnings.emplace_back("this model shows the agent part of the start state; the plan is for before it does, "
-                          "unless --belief says what was seen");
+  if (model.problem->facts().start_is_seen && arguments.belief.empty() &&
+      arguments.history.empty()) {
+    warnings.emplace_back(
+        "this model shows the agent part of the start state; the plan is for before it does, "
+        "unless --belief says what was seen");
   }
   warn(model.warnings);
   warn(warnings);
@@ -76,11 +82,16 @@ void add_setting_flags(CLI::App& command, const Registry& registry, Parameters& 
       if (!done.insert(setting.name).second) continue;
       std::string flag = "--" + setting.name;
       std::ranges::replace(flag, '_', '-');
-      const std::string help = setting.fallback.empty() ? setting.help : fmt::format("{} (default {})", setting.help, setting.fallback);
-      const auto set = [&settings, name = setting.name](const std::string& value) { settings.set(name, value); };
+      const std::string help = setting.fallback.empty()
+                                   ? setting.help
+                                   : fmt::format("{} (default {})", setting.help, setting.fallback);
+      const auto set = [&settings, name = setting.name](const std::string& value) {
+        settings.set(name, value);
+      };
       CLI::Option* option =
           setting.type == Parameter::Type::flag
-              ? command.add_flag_function(flag, [set](std::int64_t count) { set(count > 0 ? "true" : "false"); }, help)
+              ? command.add_flag_function(
+                    flag, [set](std::int64_t count) { set(count > 0 ? "true" : "false"); }, help)
               : command.add_option_function<std::string>(flag, set, help)->type_name("VALUE");
       option->group("Solver settings (`list` says which solver takes which)");
     }
@@ -98,17 +109,28 @@ void add_plan_command(CLI::App& app, const Suite& suite, Command& chosen) {
   for (const SolverInfo& solver : registry.solvers()) solvers.push_back(solver.name);
 
   CLI::App& command = *app.add_subcommand("plan", "Make one decision, and show what it is worth");
-  command.add_option("MODEL", arguments->model.source, fmt::format("A model file, or one of {}", fmt::join(models, ", ")))->required();
-  command.add_option("--set", arguments->model.assignments, "Changes a built-in model's parameter")->type_name("KEY=VALUE")->allow_extra_args(false);
-  command.add_option("--solver", arguments->solver, fmt::format("One of {} (default at-exact)", fmt::join(solvers, ", ")));
-  command.add_option("--history", arguments->history, "Plans after these actions and observations")->type_name("A:Z,A:Z");
+  command
+      .add_option("MODEL", arguments->model.source,
+                  fmt::format("A model file, or one of {}", fmt::join(models, ", ")))
+      ->required();
+  command.add_option("--set", arguments->model.assignments, "Changes a built-in model's parameter")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+  command.add_option("--solver", arguments->solver,
+                     fmt::format("One of {} (default at-exact)", fmt::join(solvers, ", ")));
+  command.add_option("--history", arguments->history, "Plans after these actions and observations")
+      ->type_name("A:Z,A:Z");
   command.add_option("--belief", arguments->belief, "Plans at this belief")->type_name("P,P,...");
-  command.add_option("--seed", arguments->seed, "The seed of a sampled solver (default 0)")->type_name("N");
-  command.add_option("--tree", arguments->tree, "Writes the searched tree as Graphviz")->type_name("FILE");
+  command.add_option("--seed", arguments->seed, "The seed of a sampled solver (default 0)")
+      ->type_name("N");
+  command.add_option("--tree", arguments->tree, "Writes the searched tree as Graphviz")
+      ->type_name("FILE");
   command.add_flag("--overwrite", arguments->overwrite, "Lets --tree replace a file");
   command.add_flag("--json", arguments->json, "Prints one JSON object");
   add_setting_flags(command, registry, arguments->settings);
-  command.callback([&registry, &chosen, arguments] { chosen = [&registry, arguments] { return plan(registry, *arguments); }; });
+  command.callback([&registry, &chosen, arguments] {
+    chosen = [&registry, arguments] { return plan(registry, *arguments); };
+  });
 }
 
 }  // namespace atpomdp::detail

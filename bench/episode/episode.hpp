@@ -10,7 +10,9 @@
 namespace atpomdp::detail {
 
 template <class Model>
-concept SeesStart = ExplicitModel<Model> && requires(const Model& model) { model.start_given(Index{}); };
+concept SeesStart = ExplicitModel<Model> && requires(const Model& model) {
+  model.start_given(Index{});
+};
 
 // Plays an agent against the model.
 template <GenerativeModel Model>
@@ -29,7 +31,8 @@ class Episodes final : public Player {
     if (options.audit == Audit::none) return;
     if constexpr (ExplicitModel<Model>) {
       const auto traits = agent_.solver().traits();
-      auditor_.emplace(model, options, AtExactOptions{.epsilon = traits.epsilon, .tail = traits.tail});
+      auditor_.emplace(model, options,
+                       AtExactOptions{.epsilon = traits.epsilon, .tail = traits.tail});
     } else {
       throw InputError{"an audit needs an explicit model"};
     }
@@ -49,7 +52,8 @@ class Episodes final : public Player {
     State state = begin(world.split(0), trial.split(1));
     TrialRecord record{.steps = {}, .setup_seconds = setup_seconds_, .last_cell = {}};
     double weight = 1;
-    for (int step = 0; step < steps_ && !model_.terminal(state); ++step, weight *= model_.discount()) {
+    for (int step = 0; step < steps_ && !model_.terminal(state);
+         ++step, weight *= model_.discount()) {
       StepRecord& row = record.steps.emplace_back();
       state = play_step(step, state, world.split(step + 1), options.trace, row);
       record.cancelled = options.cancel != nullptr && *options.cancel;
@@ -57,7 +61,8 @@ class Episodes final : public Player {
       record.discounted_return += weight * row.reward;
       record.plan_seconds += row.decision.seconds;
       record.check_seconds += row.check_seconds;
-      record.total_seconds += row.decision.seconds + std::max(options_.execution_seconds, overrun(row));
+      record.total_seconds +=
+          row.decision.seconds + std::max(options_.execution_seconds, overrun(row));
     }
     record.recoveries = agent_.recoveries();
     record.last_cell = cell(state);
@@ -97,7 +102,8 @@ class Episodes final : public Player {
     row.skipped = choice.skipped;
     row.reward = reward;
     row.cell = cell(state);
-    if constexpr (Countable<typename Model::Observation>) row.observation = static_cast<std::int64_t>(observation);
+    if constexpr (Countable<typename Model::Observation>)
+      row.observation = static_cast<std::int64_t>(observation);
     if (trace) {
       row.state_name = state_name(model_, state);
       row.observation_name = observation_name(model_, observation);
@@ -123,7 +129,8 @@ class Episodes final : public Player {
     }
     std::vector<CellProbability> cells;
     cells.reserve(sums.size());
-    for (const auto& [place, probability] : sums) cells.push_back({{place.first, place.second}, probability});
+    for (const auto& [place, probability] : sums)
+      cells.push_back({{place.first, place.second}, probability});
     return cells;
   }
 

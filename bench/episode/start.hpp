@@ -12,13 +12,15 @@
 namespace atpomdp::detail {
 
 template <class Model>
-using StartBelief = std::conditional_t<ExplicitModel<Model>, Belief, ParticleBelief<typename Model::State>>;
+using StartBelief =
+    std::conditional_t<ExplicitModel<Model>, Belief, ParticleBelief<typename Model::State>>;
 
 // "A:Z,A:Z" as actions, and the text of their observations.
 std::vector<std::pair<Action, std::string>> parse_history(const std::string& history,
                                                           const std::vector<std::string>& actions);
 Belief explicit_start(const Problem& problem, const ModelSpec& spec);
-[[noreturn]] void refuse_history(std::size_t turn, const std::string& action, const std::string& observation);
+[[noreturn]] void refuse_history(std::size_t turn, const std::string& action,
+                                 const std::string& observation);
 
 template <GenerativeModel Model>
 typename Model::Observation parse_observation(const Model& model, const std::string& text) {
@@ -36,8 +38,8 @@ typename Model::Observation parse_observation(const Model& model, const std::str
 }
 
 template <GenerativeModel Model>
-std::optional<StartBelief<Model>> given_start(const Model& model, const Problem& problem, const ModelSpec& spec,
-                                              std::size_t particles) {
+std::optional<StartBelief<Model>> given_start(const Model& model, const Problem& problem,
+                                              const ModelSpec& spec, std::size_t particles) {
   if (spec.history.empty() && spec.belief.empty()) return std::nullopt;
   if constexpr (ExplicitModel<Model>) {
     return explicit_start(problem, spec);

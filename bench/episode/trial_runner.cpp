@@ -18,12 +18,24 @@ nlohmann::json typed(const Parameters& values, const std::vector<Parameter>& kno
   for (const auto& [name, type, fallback, help] : known) {
     if (!values.has(name)) continue;
     switch (type) {
-      case Parameter::Type::integer: object[name] = values.integer(name); break;
-      case Parameter::Type::real: object[name] = values.real(name); break;
-      case Parameter::Type::flag: object[name] = values.flag(name); break;
-      case Parameter::Type::text: object[name] = values.text(name); break;
-      case Parameter::Type::duration: object[name] = values.seconds(name); break;
-      case Parameter::Type::bytes: object[name] = values.bytes(name); break;
+      case Parameter::Type::integer:
+        object[name] = values.integer(name);
+        break;
+      case Parameter::Type::real:
+        object[name] = values.real(name);
+        break;
+      case Parameter::Type::flag:
+        object[name] = values.flag(name);
+        break;
+      case Parameter::Type::text:
+        object[name] = values.text(name);
+        break;
+      case Parameter::Type::duration:
+        object[name] = values.seconds(name);
+        break;
+      case Parameter::Type::bytes:
+        object[name] = values.bytes(name);
+        break;
     }
   }
   return object;
@@ -56,15 +68,20 @@ struct TrialRunner::Cache {
   };
 
   const LoadedModel& model(const ModelSpec& spec) {
-    return recall(models, kModelsKept, [&](const KeptModel& kept) { return kept.spec == spec; },
-                  [&] { return KeptModel{spec, registry.load(spec)}; }).loaded;
+    return recall(
+               models, kModelsKept, [&](const KeptModel& kept) { return kept.spec == spec; },
+               [&] {
+                 return KeptModel{spec, registry.load(spec)};
+               })
+        .loaded;
   }
 
   KeptPlayer make_player(const Case& which, const std::atomic<bool>* cancel) {
     std::vector<std::string> warnings;
     Case completed = which;
     completed.settings = registry.complete(which.solver, which.settings, warnings);
-    if (!completed.settings.has("threads")) completed.settings.set("threads", std::to_string(threads));
+    if (!completed.settings.has("threads"))
+      completed.settings.set("threads", std::to_string(threads));
     const auto problem = model(which.model).problem;
     return {which, cancel, problem, registry.player(*problem, completed, cancel)};
   }
@@ -83,7 +100,8 @@ TrialRunner::~TrialRunner() = default;
 CaseInfo TrialRunner::describe(const Case& which) {
   CaseInfo info;
   const SolverInfo& solver = cache_->registry.solver(which.solver);
-  nlohmann::json parameters = typed(cache_->registry.complete(which.solver, which.settings, info.warnings), solver.settings);
+  nlohmann::json parameters = typed(
+      cache_->registry.complete(which.solver, which.settings, info.warnings), solver.settings);
   (void)cache_->make_player(which, nullptr);
 
   const LoadedModel& model = cache_->model(which.model);
@@ -102,8 +120,12 @@ CaseInfo TrialRunner::describe(const Case& which) {
 }
 
 TrialRecord TrialRunner::run(const Case& which, const TrialOptions& options) {
-  const auto matches = [&](const Cache::KeptPlayer& kept) { return kept.which == which && kept.cancel == options.cancel; };
-  Player& player = *recall(cache_->players, kPlayersKept, matches, [&] { return cache_->make_player(which, options.cancel); }).player;
+  const auto matches = [&](const Cache::KeptPlayer& kept) {
+    return kept.which == which && kept.cancel == options.cancel;
+  };
+  Player& player = *recall(cache_->players, kPlayersKept, matches, [&] {
+                      return cache_->make_player(which, options.cancel);
+                    }).player;
   try {
     return player.play(options);
   } catch (...) {

@@ -23,7 +23,8 @@ namespace atpomdp::micro {
 namespace {
 
 template <class Model>
-void time_decisions(benchmark::State& state, const Model& model, AnySolver<Model> solver, Request request) {
+void time_decisions(benchmark::State& state, const Model& model, AnySolver<Model> solver,
+                    Request request) {
   solver.prepare(request.horizon);
   const Belief start = model.start();
   Decision total;
@@ -42,7 +43,8 @@ void time_decisions(benchmark::State& state, const Model& model, AnySolver<Model
   report_rate(state, "particles_per_second", total.particle_steps);
   if (last.nodes == 0) return;
   state.counters["peak_bytes"] = static_cast<double>(total.bytes);
-  state.counters["bytes_per_node"] = static_cast<double>(last.bytes) / static_cast<double>(last.nodes);
+  state.counters["bytes_per_node"] =
+      static_cast<double>(last.bytes) / static_cast<double>(last.nodes);
 }
 
 template <class Model>
@@ -57,7 +59,8 @@ struct Scene {
       const Model model = make_model();
       time_decisions<Model>(state, model, Solver{model, options...}, request);
     };
-    const std::string full = solver + "/" + name + "/horizon:" + std::to_string(request.horizon) + variant;
+    const std::string full =
+        solver + "/" + name + "/horizon:" + std::to_string(request.horizon) + variant;
     benchmark::RegisterBenchmark(full.c_str(), body)->UseRealTime()->Unit(benchmark::kMicrosecond);
   }
 };
@@ -89,12 +92,16 @@ void add_pomcp(Scene<Model> scene, std::uint64_t simulations) {
 // Small decisions, which two threads must not slow, and large ones, which they should speed up.
 void add_thread_pairs(int threads) {
   const std::string variant = "/threads:" + std::to_string(threads);
-  beacon("beacon", "1,3", {3}).add<AtExact>("at-exact", variant, AtExactOptions{.threads = threads});
-  beacon("beacon", "1,3", {13}).add<AtExact>("at-exact", variant, AtExactOptions{.threads = threads});
+  beacon("beacon", "1,3", {3})
+      .add<AtExact>("at-exact", variant, AtExactOptions{.threads = threads});
+  beacon("beacon", "1,3", {13})
+      .add<AtExact>("at-exact", variant, AtExactOptions{.threads = threads});
   add_sparse_pft(beacon("beacon", "1,3", {2}), variant, {.threads = threads});
-  beacon("beacon-past", "4,3", {6}).add<SparsePft<TableModel>>("sparse-pft", variant, SparsePftOptions{.threads = threads});
-  beacon("beacon-past", "4,3", {9}).add<AtSparsePft<TableModel>>(
-      "at-sparse-pft", "/particles:1000" + variant, SparsePftOptions{.particles = 1000, .threads = threads});
+  beacon("beacon-past", "4,3", {6})
+      .add<SparsePft<TableModel>>("sparse-pft", variant, SparsePftOptions{.threads = threads});
+  beacon("beacon-past", "4,3", {9})
+      .add<AtSparsePft<TableModel>>("at-sparse-pft", "/particles:1000" + variant,
+                                    SparsePftOptions{.particles = 1000, .threads = threads});
 }
 
 void add_public_models(const std::filesystem::path& folder) {
@@ -106,15 +113,18 @@ void add_public_models(const std::filesystem::path& folder) {
   add_pomcp(file("hallway", "hallway.pomdp", {10}), 10'000);
   for (const int threads : {1, 2}) {
     file("hallway", "hallway.pomdp", {8})
-        .add<AtExact>("at-exact", "/threads:" + std::to_string(threads), AtExactOptions{.threads = threads});
+        .add<AtExact>("at-exact", "/threads:" + std::to_string(threads),
+                      AtExactOptions{.threads = threads});
   }
 }
 
 bool add_all() {
-  for (const TableScene& scene : {beacon("beacon", "1,3", {4}), beacon("beacon-past", "4,3", {4})}) {
+  for (const TableScene& scene :
+       {beacon("beacon", "1,3", {4}), beacon("beacon-past", "4,3", {4})}) {
     add_exact(scene);
     add_sparse_pft(scene, "", {});
-    scene.add<AtSparsePft<TableModel>>("at-sparse-pft", "/no-tables", SparsePftOptions{.tables = false});
+    scene.add<AtSparsePft<TableModel>>("at-sparse-pft", "/no-tables",
+                                       SparsePftOptions{.tables = false});
     add_sparse_pft(scene, "/particles:1000", {.particles = 1000});
   }
   const TableScene long_range = beacon("beacon", "1,3", {10});

@@ -15,7 +15,8 @@ void belief_update(benchmark::State& state, TableModel (*make)(const Parameters&
   const TableModel model = make({});
   const Belief belief = predict(model, model.start(), 0);
   const Index observation = outcomes(model, belief, 0).front().observation;
-  for ([[maybe_unused]] auto _ : state) benchmark::DoNotOptimize(update(model, belief, 0, observation));
+  for ([[maybe_unused]] auto _ : state)
+    benchmark::DoNotOptimize(update(model, belief, 0, observation));
 }
 BENCHMARK_CAPTURE(belief_update, beacon, make_beacon);
 BENCHMARK_CAPTURE(belief_update, tag, make_tag);
@@ -32,7 +33,8 @@ void particle_step(benchmark::State& state, bool vector) {
   std::vector<Index> particles;
   for ([[maybe_unused]] auto _ : state) {
     particles = start;
-    vector ? table.sample_in_place(particles, actions, 0, rng()) : table.sample_in_place_scalar(particles, actions, 0, rng());
+    vector ? table.sample_in_place(particles, actions, 0, rng())
+           : table.sample_in_place_scalar(particles, actions, 0, rng());
     benchmark::DoNotOptimize(particles.data());
   }
   report_rate(state, "particles_per_second", state.iterations() * start.size());
@@ -40,7 +42,8 @@ void particle_step(benchmark::State& state, bool vector) {
 BENCHMARK_CAPTURE(particle_step, scalar, false)->Arg(100)->Arg(1000);
 BENCHMARK_CAPTURE(particle_step, vector, true)->Arg(100)->Arg(1000);
 
-void dot_products(benchmark::State& state, void (*kernel)(detail::kernels::Rows, std::span<const double>, double*)) {
+void dot_products(benchmark::State& state,
+                  void (*kernel)(detail::kernels::Rows, std::span<const double>, double*)) {
   std::vector<double> belief(state.range(0));
   std::iota(belief.begin(), belief.end(), 0);
   const std::vector plans(32, belief);

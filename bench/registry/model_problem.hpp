@@ -13,19 +13,27 @@ class ModelProblem final : public Problem {
  public:
   explicit ModelProblem(Model model) : model_{std::move(model)} {
     if (model_.action_count() == 0) throw InputError{"a model needs at least one action"};
-    if (!(model_.discount() >= 0 && model_.discount() <= 1)) throw InputError{"the discount must be from 0 to 1"};
+    if (!(model_.discount() >= 0 && model_.discount() <= 1))
+      throw InputError{"the discount must be from 0 to 1"};
   }
 
   [[nodiscard]] std::type_index type() const override { return typeid(Model); }
 
   [[nodiscard]] ModelFacts facts() const override {
-    ModelFacts facts{ExplicitModel<Model> ? "explicit" : LikelihoodModel<Model> ? "likelihood" : "generative",
-                     {}, {}, model_.discount(), model_.reward_range()};
-    for (Action action = 0; action < model_.action_count(); ++action) facts.actions.push_back(action_name(model_, action));
+    ModelFacts facts{ExplicitModel<Model>     ? "explicit"
+                     : LikelihoodModel<Model> ? "likelihood"
+                                              : "generative",
+                     {},
+                     {},
+                     model_.discount(),
+                     model_.reward_range()};
+    for (Action action = 0; action < model_.action_count(); ++action)
+      facts.actions.push_back(action_name(model_, action));
     if constexpr (GridModel<Model>) facts.map = model_.map();
     if constexpr (SeesStart<Model>) {
       const Belief& start = model_.start();
-      facts.start_is_seen = model_.start_given(start.entries().front().index).entries().size() < start.entries().size();
+      facts.start_is_seen = model_.start_given(start.entries().front().index).entries().size() <
+                            start.entries().size();
     }
     return facts;
   }
@@ -52,7 +60,8 @@ class ModelProblem final : public Problem {
     auto start = given_start(model_, *this, which.model, options.agent.filter_particles);
     const Stopwatch setup;
     auto solver = std::any_cast<const MakeSolver<Model>&>(make_solver)(model_, which.settings);
-    return std::make_unique<Episodes<Model>>(model_, std::move(solver), options, which.steps, std::move(start), setup);
+    return std::make_unique<Episodes<Model>>(model_, std::move(solver), options, which.steps,
+                                             std::move(start), setup);
   }
 
  private:

@@ -55,7 +55,8 @@ class Problem {
 
   // `make_solver` is the registry's entry for this type, and the case's settings are complete.
   // The player refers to this problem.
-  [[nodiscard]] virtual std::unique_ptr<Player> player(const std::any& make_solver, const Case& which,
+  [[nodiscard]] virtual std::unique_ptr<Player> player(const std::any& make_solver,
+                                                       const Case& which,
                                                        const std::atomic<bool>* cancel) const = 0;
 };
 

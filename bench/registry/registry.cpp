@@ -25,7 +25,8 @@ bool has_name(const Infos& infos, const std::string& name) {
 LoadedModel load_file(const ModelSpec& spec, const std::vector<ModelInfo>& built_in) {
   const std::filesystem::path path = spec.folder / spec.source;
   std::error_code ignored;
-  if (!std::filesystem::exists(path, ignored) && !path.has_extension() && spec.source.find('/') == std::string::npos) {
+  if (!std::filesystem::exists(path, ignored) && !path.has_extension() &&
+      spec.source.find('/') == std::string::npos) {
     throw InputError{fmt::format("there is no model or file named '{}'; {}", spec.source,
                                  suggestion(spec.source, names_of(built_in)))};
   }
@@ -42,13 +43,15 @@ LoadedModel load_file(const ModelSpec& spec, const std::vector<ModelInfo>& built
 }  // namespace
 
 void Registry::add_model(ModelInfo info, MakeProblem make) {
-  if (has_name(models_, info.name)) throw InputError{fmt::format("there is already a model named '{}'", info.name)};
+  if (has_name(models_, info.name))
+    throw InputError{fmt::format("there is already a model named '{}'", info.name)};
   models_.push_back(std::move(info));
   model_makers_.push_back(std::move(make));
 }
 
 void Registry::add_solver(SolverInfo info) {
-  if (has_name(solvers_, info.name)) throw InputError{fmt::format("there is already a solver named '{}'", info.name)};
+  if (has_name(solvers_, info.name))
+    throw InputError{fmt::format("there is already a solver named '{}'", info.name)};
   std::vector<Parameter> common = common_settings();
   std::erase_if(common, [&](const Parameter& each) { return has_name(info.settings, each.name); });
   info.settings.insert(info.settings.begin(), common.begin(), common.end());
@@ -58,7 +61,8 @@ void Registry::add_solver(SolverInfo info) {
 const SolverInfo& Registry::solver(const std::string& name) const {
   const auto found = std::ranges::find(solvers_, name, &SolverInfo::name);
   if (found == solvers_.end()) {
-    throw InputError{fmt::format("there is no solver named '{}'; {}", name, suggestion(name, names_of(solvers_)))};
+    throw InputError{fmt::format("there is no solver named '{}'; {}", name,
+                                 suggestion(name, names_of(solvers_)))};
   }
   return *found;
 }
@@ -68,7 +72,8 @@ LoadedModel Registry::load(const ModelSpec& spec) const {
   if (found == models_.end()) return load_file(spec, models_);
 
   LoadedModel loaded{{}, spec.parameters, found->parameters, {}, {}};
-  Parameters parameters = spec.parameters.completed(found->parameters, fmt::format("model '{}'", spec.source));
+  Parameters parameters =
+      spec.parameters.completed(found->parameters, fmt::format("model '{}'", spec.source));
   for (const auto& [name, value] : spec.parameters.values()) {
     if (!name.ends_with("_file")) continue;
     parameters.set(name, loaded.files.emplace_back(spec.folder / value).string());
@@ -82,7 +87,9 @@ Parameters Registry::complete(const std::string& name, const Parameters& setting
   const SolverInfo& info = solver(name);
   Parameters kept;
   for (const auto& [key, value] : settings.values()) {
-    const auto uses_it = [&key = key](const SolverInfo& other) { return has_name(other.settings, key); };
+    const auto uses_it = [&key = key](const SolverInfo& other) {
+      return has_name(other.settings, key);
+    };
     if (uses_it(info) || std::ranges::none_of(solvers_, uses_it)) {
       kept.set(key, value);
     } else if (key == "skip" || key == "tail") {
@@ -102,8 +109,9 @@ std::unique_ptr<Player> Registry::player(const Problem& problem, const Case& com
                                          const std::atomic<bool>* cancel) const {
   if (!serves(completed.solver, problem)) {
     const std::string& needs = solver(completed.solver).needs;
-    throw InputError{fmt::format("solver '{}' cannot serve the {} model '{}'{}", completed.solver, problem.facts().kind,
-                                 completed.model.source, needs.empty() ? "" : ": it needs " + needs)};
+    throw InputError{fmt::format("solver '{}' cannot serve the {} model '{}'{}", completed.solver,
+                                 problem.facts().kind, completed.model.source,
+                                 needs.empty() ? "" : ": it needs " + needs)};
   }
   return problem.player(factories_.at({completed.solver, problem.type()}), completed, cancel);
 }

@@ -15,7 +15,9 @@ List operator+(List first, const List& second) {
   return first;
 }
 
-List edge_limit() { return {{"max_edges", integer, "", "The most edges that one decision may close"}}; }
+List edge_limit() {
+  return {{"max_edges", integer, "", "The most edges that one decision may close"}};
+}
 
 List adaptive() {
   return {{"epsilon", real, "0", "The loss allowed in a separated action, beyond rounding error"},
@@ -23,11 +25,14 @@ List adaptive() {
 }
 
 List skipping() {
-  return {{"skip", text, "", "Skips replanning by a rule: posterior, ratio, published (unsound) or none"},
-          {"skip_depth", integer, "", "How many steps ahead a check looks (default 1)"},
-          {"skip_observations", integer, "", "Checks only this many of the likeliest observations"},
-          {"skip_mass", real, "", "Checks only the likeliest observations that cover this probability"},
-          {"skip_edges", integer, "", "The most edges that one check may close; replaces its time limit"}};
+  return {
+      {"skip", text, "",
+       "Skips replanning by a rule: posterior, ratio, published (unsound) or none"},
+      {"skip_depth", integer, "", "How many steps ahead a check looks (default 1)"},
+      {"skip_observations", integer, "", "Checks only this many of the likeliest observations"},
+      {"skip_mass", real, "", "Checks only the likeliest observations that cover this probability"},
+      {"skip_edges", integer, "",
+       "The most edges that one check may close; replaces its time limit"}};
 }
 
 std::optional<std::uint64_t> count(const Parameters& settings, const char* name, std::int64_t least,
@@ -36,9 +41,15 @@ std::optional<std::uint64_t> count(const Parameters& settings, const char* name,
   return settings.integer(name, least, most);
 }
 
-int horizon(const Parameters& settings) { return static_cast<int>(settings.integer("horizon", 1, kLongestHorizon)); }
-int threads(const Parameters& settings) { return static_cast<int>(count(settings, "threads", 1, 4096).value_or(1)); }
-double epsilon(const Parameters& settings) { return settings.has("epsilon") ? settings.real("epsilon", 0) : 0; }
+int horizon(const Parameters& settings) {
+  return static_cast<int>(settings.integer("horizon", 1, kLongestHorizon));
+}
+int threads(const Parameters& settings) {
+  return static_cast<int>(count(settings, "threads", 1, 4096).value_or(1));
+}
+double epsilon(const Parameters& settings) {
+  return settings.has("epsilon") ? settings.real("epsilon", 0) : 0;
+}
 
 std::optional<std::string> pattern(const Parameters& settings) {
   if (!settings.has("topology")) return std::nullopt;
@@ -50,12 +61,14 @@ std::optional<SkipOptions> skip_options(const Parameters& settings) {
   if (!settings.has("skip")) return std::nullopt;
   const std::size_t rule = settings.choice("skip", {"posterior", "ratio", "published", "none"});
   if (settings.text("skip") == "none") return std::nullopt;
-  SkipOptions options{.rule = static_cast<SkipRule>(rule),
-                      .depth = static_cast<int>(count(settings, "skip_depth", 1, kLongestHorizon).value_or(1)),
-                      .observations = count(settings, "skip_observations", 1),
-                      .mass = settings.has("skip_mass") ? settings.real("skip_mass", 0, 1) : 1,
-                      .edges = count(settings, "skip_edges", 0)};
-  if (!options.edges && settings.has("execution_time")) options.seconds = settings.seconds("execution_time");
+  SkipOptions options{
+      .rule = static_cast<SkipRule>(rule),
+      .depth = static_cast<int>(count(settings, "skip_depth", 1, kLongestHorizon).value_or(1)),
+      .observations = count(settings, "skip_observations", 1),
+      .mass = settings.has("skip_mass") ? settings.real("skip_mass", 0, 1) : 1,
+      .edges = count(settings, "skip_edges", 0)};
+  if (!options.edges && settings.has("execution_time"))
+    options.seconds = settings.seconds("execution_time");
   check(options);
   return options;
 }
@@ -63,17 +76,21 @@ std::optional<SkipOptions> skip_options(const Parameters& settings) {
 }  // namespace
 
 List common_settings() {
-  return {{"horizon", integer, "", "How many decisions a plan covers"},
-          {"horizon_mode", text, "receding", "receding, or to-end: never past the episode's last step"},
-          {"time", duration, "", "The most time for one decision, such as 50ms"},
-          {"memory", bytes, "2GiB", "The memory cap of the search"},
-          {"threads", integer, "", "OpenMP threads for one decision"},
-          {"execution_time", duration, "", "How long an action takes to execute; nothing sleeps through it"},
-          {"audit", text, "", "Proves whether actions were optimal: none, skips or all"},
-          {"audit_edges", integer, "", fmt::format("The most edges that one audit may close (default {})", kAuditEdges)},
-          {"filter", text, "", "How the belief is tracked: auto, exact or particles"},
-          {"filter_particles", integer, "",
-           fmt::format("Particles in the particle filter (default {})", AgentOptions{}.filter_particles)}};
+  return {
+      {"horizon", integer, "", "How many decisions a plan covers"},
+      {"horizon_mode", text, "receding", "receding, or to-end: never past the episode's last step"},
+      {"time", duration, "", "The most time for one decision, such as 50ms"},
+      {"memory", bytes, "2GiB", "The memory cap of the search"},
+      {"threads", integer, "", "OpenMP threads for one decision"},
+      {"execution_time", duration, "",
+       "How long an action takes to execute; nothing sleeps through it"},
+      {"audit", text, "", "Proves whether actions were optimal: none, skips or all"},
+      {"audit_edges", integer, "",
+       fmt::format("The most edges that one audit may close (default {})", kAuditEdges)},
+      {"filter", text, "", "How the belief is tracked: auto, exact or particles"},
+      {"filter_particles", integer, "",
+       fmt::format("Particles in the particle filter (default {})",
+                   AgentOptions{}.filter_particles)}};
 }
 
 List random_settings() { return {{"horizon", integer, "1", "How many decisions a plan covers"}}; }
@@ -81,23 +98,28 @@ List exact_settings() { return edge_limit() + List{adaptive().front()}; }
 
 List at_exact_settings() {
   return edge_limit() + adaptive() + skipping() +
-         List{{"tail", flag, "false", "Bounds the value beyond the horizon too; needs a discount below 1"}};
+         List{{"tail", flag, "false",
+               "Bounds the value beyond the horizon too; needs a discount below 1"}};
 }
 
 List sparse_pft_settings() {
-  return edge_limit() + List{{"particles", integer, "100", "Particles in each node"},
-                             {"observations", integer, "10", "Observations sampled under each closed edge"},
-                             {"lambda", real, "1", "The error per level in Theorem 2's confidence"}};
+  return edge_limit() +
+         List{{"particles", integer, "100", "Particles in each node"},
+              {"observations", integer, "10", "Observations sampled under each closed edge"},
+              {"lambda", real, "1", "The error per level in Theorem 2's confidence"}};
 }
 
 List at_sparse_pft_settings() {
   return sparse_pft_settings() + adaptive() + skipping() +
-         List{{"tables", flag, "true", "Bounds open edges from tables where the model allows, not by sampling"},
+         List{{"tables", flag, "true",
+               "Bounds open edges from tables where the model allows, not by sampling"},
               {"revealed_particles", integer, "", "Samples for each step from a revealed state"}};
 }
 
 List pomcp_settings() {
-  return {{"simulations", integer, "", fmt::format("Simulations for one decision (default {} if there is no time)", kDefaultSimulations)},
+  return {{"simulations", integer, "",
+           fmt::format("Simulations for one decision (default {} if there is no time)",
+                       kDefaultSimulations)},
           {"exploration", real, "", "UCB's constant (default: the width of the reward range)"},
           {"rollout", text, "random", "The rollout policy: random or guided"}};
 }
@@ -112,7 +134,8 @@ List at_pomcp_settings() {
 void check_settings(const Parameters& settings, std::vector<std::string>& warnings) {
   const std::optional<SkipOptions> skip = episode_options(settings, 1).agent.skip;
   if (skip && skip->rule == SkipRule::published) {
-    warnings.emplace_back("the published skipping rule is unsound: it can skip to an action that is not optimal");
+    warnings.emplace_back(
+        "the published skipping rule is unsound: it can skip to an action that is not optimal");
   }
   (void)pattern(settings);
   (void)epsilon(settings);
@@ -120,16 +143,20 @@ void check_settings(const Parameters& settings, std::vector<std::string>& warnin
 }
 
 EpisodeOptions episode_options(const Parameters& settings, int steps) {
-  EpisodeOptions options{.agent = {.horizon = horizon(settings), .skip = skip_options(settings), .concurrent = false}};
+  EpisodeOptions options{
+      .agent = {.horizon = horizon(settings), .skip = skip_options(settings), .concurrent = false}};
   AgentOptions& agent = options.agent;
   if (settings.choice("horizon_mode", {"receding", "to-end"}) == 1) agent.steps = steps;
   if (settings.has("time")) agent.budget.seconds = settings.seconds("time");
   agent.budget.edges = count(settings, "max_edges", 0);
   agent.budget.simulations = count(settings, "simulations", 1, UINT32_MAX);
-  if (settings.has("filter")) agent.filter = static_cast<Filter>(settings.choice("filter", {"auto", "exact", "particles"}));
-  agent.filter_particles = count(settings, "filter_particles", 1, 10'000'000).value_or(agent.filter_particles);
+  if (settings.has("filter"))
+    agent.filter = static_cast<Filter>(settings.choice("filter", {"auto", "exact", "particles"}));
+  agent.filter_particles =
+      count(settings, "filter_particles", 1, 10'000'000).value_or(agent.filter_particles);
 
-  if (settings.has("execution_time")) options.execution_seconds = settings.seconds("execution_time");
+  if (settings.has("execution_time"))
+    options.execution_seconds = settings.seconds("execution_time");
   if (settings.has("audit")) {
     const std::size_t choice = settings.choice("audit", {"none", "skips", "all", "false", "true"});
     options.audit = static_cast<Audit>(choice % 3);
@@ -143,7 +170,9 @@ QmdpOptions qmdp_options(const Parameters& settings) {
 }
 
 ExactOptions exact_options(const Parameters& settings) {
-  return {.epsilon = epsilon(settings), .threads = threads(settings), .memory = settings.bytes("memory")};
+  return {.epsilon = epsilon(settings),
+          .threads = threads(settings),
+          .memory = settings.bytes("memory")};
 }
 
 AtExactOptions at_exact_options(const Parameters& settings) {
@@ -181,6 +210,8 @@ PomcpOptions pomcp_options(const Parameters& settings) {
   return options;
 }
 
-bool guided_rollouts(const Parameters& settings) { return settings.choice("rollout", {"random", "guided"}) == 1; }
+bool guided_rollouts(const Parameters& settings) {
+  return settings.choice("rollout", {"random", "guided"}) == 1;
+}
 
 }  // namespace atpomdp::detail

@@ -197,7 +197,9 @@ def batches(results, token):
 def read(results):
     """Every stored row, as {table: {column: values}}, with the journal's rows sorted in."""
     with h5py.File(results) as file:
-        tables = {name: {key: [column[()]] for key, column in file[name].items()} for name in TABLES}
+        tables = {
+            name: {key: [column[()]] for key, column in file[name].items()} for name in TABLES
+        }
         token = file.attrs["journal"]
     for name, records in batches(results, token):
         for key, parts in tables[name].items():

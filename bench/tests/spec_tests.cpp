@@ -115,7 +115,7 @@ BOOST_AUTO_TEST_CASE(faults_of_form_name_their_line) {
 
 BOOST_AUTO_TEST_CASE(limits_hold) {
   std::string keys = "name = 's'\n";
-  for (int key = 0; key < 70; ++key) keys += "k" + std::to_string(key) + " = [1, 2]\n";
+  for (int key = 0; key < 70; ++key) keys += std::to_string(key) + " = [1, 2]\n";
   check_refusal(experiment("source = 'a'", keys), "e.toml:6: the sweeps give over 100000 cases");
   const std::string wide = "source = 'a'\nmap = '" + repeated(".", 500'000) + "'";
   check_refusal(experiment(wide, "name = 's'\nx = [" + repeated("1,", 200) + "]"),

@@ -63,7 +63,7 @@ def test_the_file_says_where_it_came_from(mixed_results):
 
 
 def test_a_known_model_under_awkward_names(tmp_path):
-    folder = tmp_path / "it's a \"folder\" $HOME é"
+    folder = tmp_path / 'it\'s a "folder" $HOME é'
     write(folder / "my 'coin'.pomdp", COIN)
     text = experiment("trials = 2\nsteps = 3", "source = \"my 'coin'.pomdp\"", 'name = "exact"')
     source = write(folder / "a b.toml", text + "horizon = 2")
@@ -95,7 +95,9 @@ def test_a_topology_sweep_tightens_towards_the_exact_values(toml, out):
     atpomdp("run", toml(experiment("trials = 1\nsteps = 1", solver=sweep)), "-o", out, ranks=2)
     patterns = [json.loads(each).get("topology") for each in column(out, "cases/parameters")]
     assert len(set(patterns)) == len(patterns) == 8 + 1
-    lower, upper = (np.reshape(column(out, f"bounds/{side}"), (9, 3)) for side in ("lower", "upper"))
+    lower, upper = (
+        np.reshape(column(out, f"bounds/{side}"), (9, 3)) for side in ("lower", "upper")
+    )
     exact = lower[patterns.index(None)]
     assert (lower <= exact + 1e-9).all()
     assert (upper >= exact - 1e-9).all()

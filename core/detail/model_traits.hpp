@@ -24,7 +24,8 @@ concept KeysStates = Countable<typename Model::State> ||
 };
 
 template <class Model>
-concept GivesMeanReward = requires(const Model& model, const typename Model::State& state, Action action) {
+concept GivesMeanReward = requires(const Model& model, const typename Model::State& state,
+                                   Action action) {
   { model.reward(state, action) } -> std::convertible_to<double>;
 };
 

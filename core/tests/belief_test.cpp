@@ -12,7 +12,8 @@ using namespace atpomdp::testing;
 
 BOOST_AUTO_TEST_CASE(a_belief_is_normalised_and_merged) {
   const Belief belief{{{3, 1}, {1, 2}, {3, 1}, {2, 0}}};
-  BOOST_TEST((std::vector(belief.entries().begin(), belief.entries().end()) == std::vector<Entry>{{1, 0.5}, {3, 0.5}}));
+  BOOST_TEST((std::vector(belief.entries().begin(), belief.entries().end()) ==
+              std::vector<Entry>{{1, 0.5}, {3, 0.5}}));
   BOOST_CHECK_THROW((Belief{{{0, -1}, {1, 2}}}), InputError);
   BOOST_CHECK_THROW((Belief{{Entry{0, 0}}}), InputError);
 }
@@ -39,7 +40,8 @@ double filtered_left(const Model& model) {
   ParticleFilter filter{model, 50'000, Rng{1}};
   for (const int heard : {0, 1, 0, 0}) filter.update(0, heard);
   double left = 0;
-  for (const auto& [state, weight] : filter.belief().particles()) left += state.hidden == 0 ? weight : 0;
+  for (const auto& [state, weight] : filter.belief().particles())
+    left += state.hidden == 0 ? weight : 0;
   return left;
 }
 

@@ -33,7 +33,8 @@ BOOST_AUTO_TEST_CASE(vector_products_equal_scalar_ones_bit_for_bit) {
   on_every_instruction_set([] {
     Rng rng{1};
     for (std::size_t count = 1; count < 11; ++count) {
-      std::vector<std::vector<double>> data(count + 1, std::vector<double>(kernels::kLanes * (1 + rng.below(20))));
+      std::vector<std::vector<double>> data(
+          count + 1, std::vector<double>(kernels::kLanes * (1 + rng.below(20))));
       std::vector<const double*> rows;
       for (auto& row : data) {
         for (double& value : row) value = rng.uniform();
@@ -45,7 +46,9 @@ BOOST_AUTO_TEST_CASE(vector_products_equal_scalar_ones_bit_for_bit) {
       kernels::dot_products(rows, data.back(), vector.data());
       kernels::scalar::dot_products(rows, data.back(), scalar.data());
       BOOST_TEST(vector == scalar);
-      BOOST_CHECK_CLOSE(vector[0], std::inner_product(data[0].begin(), data[0].end(), data.back().begin(), 0.0), 1e-10);
+      BOOST_CHECK_CLOSE(
+          vector[0], std::inner_product(data[0].begin(), data[0].end(), data.back().begin(), 0.0),
+          1e-10);
       kernels::max_products(rows, data.back(), vector.data());
       kernels::scalar::max_products(rows, data.back(), scalar.data());
       BOOST_TEST(vector == scalar);
@@ -82,8 +85,10 @@ BOOST_AUTO_TEST_CASE(samples_follow_their_rows) {
     for (Index& item : single) item = table.sample(4, rng);
     for (Index outcome = 0; outcome < 7; ++outcome) {
       const double expected = kDraws * rows.at(4, outcome);
-      BOOST_TEST(std::abs(std::ranges::count(batch, outcome) - expected) <= 4 * std::sqrt(expected));
-      BOOST_TEST(std::abs(std::ranges::count(single, outcome) - expected) <= 4 * std::sqrt(expected));
+      BOOST_TEST(std::abs(std::ranges::count(batch, outcome) - expected) <=
+                 4 * std::sqrt(expected));
+      BOOST_TEST(std::abs(std::ranges::count(single, outcome) - expected) <=
+                 4 * std::sqrt(expected));
     }
   }
 }

@@ -23,8 +23,10 @@ BOOST_AUTO_TEST_CASE(bad_values_are_refused) {
   for (const char* text : {"", "1.5", "ten", "1,000", "99999999999999999999"}) {
     BOOST_CHECK_THROW((void)given(text).integer("x"), InputError);
   }
-  for (const char* text : {"nan", "inf", "0,5", "1e999"}) BOOST_CHECK_THROW((void)given(text).real("x"), InputError);
-  for (const char* text : {"-1s", "5 fortnights"}) BOOST_CHECK_THROW((void)given(text).seconds("x"), InputError);
+  for (const char* text : {"nan", "inf", "0,5", "1e999"})
+    BOOST_CHECK_THROW((void)given(text).real("x"), InputError);
+  for (const char* text : {"-1s", "5 fortnights"})
+    BOOST_CHECK_THROW((void)given(text).seconds("x"), InputError);
   BOOST_CHECK_THROW((void)given("0").integer("x", 1), InputError);
 }
 
@@ -32,7 +34,8 @@ BOOST_AUTO_TEST_CASE(a_misspelt_name_gets_the_right_one) {
   const std::vector<Parameter> known{{"horizon", Parameter::Type::integer, "3", ""}};
   BOOST_TEST(Parameters{}.completed(known, "it").integer("horizon") == 3);
   const Parameters misspelt{{"horizn", "4"}};
-  BOOST_CHECK_EXCEPTION((void)misspelt.completed(known, "it"), InputError, [](const InputError& error) {
-    return std::string{error.what()} == "it has no parameter 'horizn'; did you mean 'horizon'?";
-  });
+  BOOST_CHECK_EXCEPTION(
+      (void)misspelt.completed(known, "it"), InputError, [](const InputError& error) {
+        return std::string{error.what()} == "it has no parameter 'horizn'; did you mean 'horizon'?";
+      });
 }

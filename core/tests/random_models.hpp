@@ -49,9 +49,12 @@ inline TableModel random_model(std::uint64_t seed, const Shape& shape = {}) {
     for (Action action = 0; action < shape.actions; ++action) {
       Rng rng = start.split(state).split(shape.twins && action + 1 == shape.actions ? 0 : action);
       const bool ends = shape.terminal && state + 1 == shape.states;
-      tables.transitions.add_row(ends ? std::vector<Entry>{{state, 1}} : random_row(shape.states, shape.zeros, 0, rng));
-      tables.observations.add_row(random_row(shape.observations, shape.sensor_zeros, shape.blur, rng));
-      tables.rewards.push_back(ends ? 0 : shape.rewards.lower + shape.rewards.gap() * rng.uniform());
+      tables.transitions.add_row(ends ? std::vector<Entry>{{state, 1}}
+                                      : random_row(shape.states, shape.zeros, 0, rng));
+      tables.observations.add_row(
+          random_row(shape.observations, shape.sensor_zeros, shape.blur, rng));
+      tables.rewards.push_back(ends ? 0
+                                    : shape.rewards.lower + shape.rewards.gap() * rng.uniform());
     }
   }
   return TableModel{std::move(tables)};

@@ -105,7 +105,12 @@ class PrivateSlurm:
         nodes = [host, "second"]
         (folder / "slurm.conf").write_text(
             CONFIGURATION.format(
-                folder=folder, host=host, user=getpass.getuser(), ports=free_ports(3), task_plugin=task_plugin, cpus=cpus
+                folder=folder,
+                host=host,
+                user=getpass.getuser(),
+                ports=free_ports(3),
+                task_plugin=task_plugin,
+                cpus=cpus,
             )
         )
         for name in ["state", *(f"{kind}-{node}" for kind in ("spool", "tmp") for node in nodes)]:

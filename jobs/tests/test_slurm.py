@@ -30,7 +30,9 @@ def test_a_hybrid_job_spans_both_nodes_and_reports(cluster, slurm):
     seen = [(cluster.folder / f"seen-{rank}").read_text().split() for rank in range(4)]
     assert len({node for node, *_ in seen}) == 2
     assert [rest for _, *rest in seen] == [["2", "free", "loaded-in-the-job"]] * 4
-    launch = [cluster.column(RESULTS, f"launches/{x}") for x in ("ranks", "threads", "slurm_job_id")]
+    launch = [
+        cluster.column(RESULTS, f"launches/{x}") for x in ("ranks", "threads", "slurm_job_id")
+    ]
     assert launch == [[4], [2], [job]]
     assert cluster.rows(RESULTS) == cluster.undisturbed_rows(experiment)
     assert cluster.has_report(REPORT)
@@ -65,7 +67,7 @@ def test_an_array_is_merged_and_reported_and_can_be_extended(cluster, slurm):
 
 
 def test_a_lost_shard_fails_the_merge(cluster, slurm):
-    program = cluster.wrapper('[[ $SLURM_ARRAY_TASK_ID != 1 ]] || exit 1')
+    program = cluster.wrapper("[[ $SLURM_ARRAY_TASK_ID != 1 ]] || exit 1")
     _, merge = submit(cluster, cluster.experiment(), "--array", 2, "--program", program)
     assert slurm.finish(merge) == "FAILED"
     assert "1-of-2.h5" in cluster.logs()

@@ -37,13 +37,16 @@ void write_graphviz(const Node& root, const TreeLabels& labels, std::ostream& ou
       const Edge& edge = edges[action];
       const std::string id = fmt::format("b{}a{}", at, action);
       const char* style = edge.closed ? "solid" : "dashed";
-      fmt::print(out, "  {} [shape=box, style={}, label=\"{}, {}\\n{}\"];\n  b{} -> {} [style={}];\n", id, style,
-                 escaped(labels.action(action)), edge.closed ? "closed" : "open", shown(edge.value), at, id, style);
+      fmt::print(out,
+                 "  {} [shape=box, style={}, label=\"{}, {}\\n{}\"];\n  b{} -> {} [style={}];\n",
+                 id, style, escaped(labels.action(action)), edge.closed ? "closed" : "open",
+                 shown(edge.value), at, id, style);
       for (const Branch& branch : edge.branches()) {
         if (branch.weight == 0) continue;
         const std::size_t child = std::ranges::find(nodes, branch.node) - nodes.begin();
         const bool searched = branch.node != nullptr && branch.node->edges != nullptr;
-        if (searched && child == nodes.size() && child < labels.most_nodes) nodes.push_back(branch.node);
+        if (searched && child == nodes.size() && child < labels.most_nodes)
+          nodes.push_back(branch.node);
         std::string target = fmt::format("b{}", child);
         if (child == nodes.size()) {
           target = fmt::format("{}z{}", id, branch.observation);
@@ -51,7 +54,8 @@ void write_graphviz(const Node& root, const TreeLabels& labels, std::ostream& ou
                      searched ? " …" : "");
         }
         fmt::print(out, "  {} -> {} [label=\"{} ({:.3g})\"];\n", id, target,
-                   escaped(labels.observation(branch.observation)), branch.weight / labels.discount);
+                   escaped(labels.observation(branch.observation)),
+                   branch.weight / labels.discount);
       }
     }
   }

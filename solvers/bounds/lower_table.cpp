@@ -41,7 +41,8 @@ void LowerTable::expect(int steps, std::span<const Entry> belief, std::vector<do
   }
 }
 
-double LowerTable::best(int steps, std::span<const Entry> belief, std::vector<double>& scratch) const {
+double LowerTable::best(int steps, std::span<const Entry> belief,
+                        std::vector<double>& scratch) const {
   expect(steps, belief, scratch);
   return std::ranges::max(scratch);
 }
@@ -106,8 +107,9 @@ std::vector<LowerTable::Sequence> LowerTable::choose(int steps) const {
 
   std::vector<std::size_t> ranked(actions * rests);
   std::iota(ranked.begin(), ranked.end(), 0);
-  std::ranges::stable_sort(ranked, std::greater{},
-                           [&](std::size_t at) { return std::pair{wins[at], totals[at]}; });
+  std::ranges::stable_sort(ranked, std::greater{}, [&](std::size_t at) {
+    return std::pair{wins[at], totals[at]};
+  });
   std::ranges::for_each(ranked, keep);
   return chosen;
 }

@@ -18,7 +18,9 @@ class LowerTable {
 
   [[nodiscard]] std::size_t sequence_count(int steps) const { return level(steps).count; }
 
-  [[nodiscard]] std::span<const Action> first_actions(int steps) const { return level(steps).first_actions; }
+  [[nodiscard]] std::span<const Action> first_actions(int steps) const {
+    return level(steps).first_actions;
+  }
 
   // The value of each sequence.
   [[nodiscard]] std::span<const double> row(int steps, Index state) const {
@@ -30,7 +32,8 @@ class LowerTable {
   void expect(int steps, std::span<const Entry> belief, std::vector<double>& out) const;
 
   // The greatest of those.
-  [[nodiscard]] double best(int steps, std::span<const Entry> belief, std::vector<double>& scratch) const;
+  [[nodiscard]] double best(int steps, std::span<const Entry> belief,
+                            std::vector<double>& scratch) const;
 
   // The same for sequences that begin with `action`.
   [[nodiscard]] double best_after(int steps, std::span<const Entry> belief, Action action,
@@ -50,7 +53,9 @@ class LowerTable {
     friend bool operator==(const Sequence&, const Sequence&) = default;
   };
 
-  [[nodiscard]] const Level& level(int steps) const { return levels_[options_.endless ? 0 : steps]; }
+  [[nodiscard]] const Level& level(int steps) const {
+    return levels_[options_.endless ? 0 : steps];
+  }
   void add_values(int steps, Entry from, Action action, std::span<double> sums) const;
   [[nodiscard]] std::vector<Sequence> choose(int steps) const;
   void add_level();

@@ -5,7 +5,8 @@
 
 #include <atpomdp/core/detail/parallel.hpp>
 #include <cstdlib>
-#define TUNE(name, value) static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+#define TUNE(name, value) \
+  static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace atpomdp::detail {
 namespace {
@@ -36,7 +37,8 @@ Decision Refiner::plan(Node& root, double scale, const Request& request, const M
   horizon_ = request.horizon;
   closed_edges_ = 0;
   const auto enough = [&] {
-    return request.enough ? request.enough(bounds_) : separated(bounds_, options_.epsilon).has_value();
+    return request.enough ? request.enough(bounds_)
+                          : separated(bounds_, options_.epsilon).has_value();
   };
 
   // After a round that achieves nothing, try every path, and then every action.
@@ -44,11 +46,14 @@ Decision Refiner::plan(Node& root, double scale, const Request& request, const M
   for (read_bounds(root, scale); !enough() && !out_of_budget(); read_bounds(root, scale)) {
     if (idle_rounds >= 2 + options_.actions) break;
     const Action action = idle_rounds < 2 ? contested_action() : idle_rounds - 2;
-    const double walkers = static_cast<double>(closed_edges_) / (kEdgesPerWalker * std::min(horizon_, 16));
+    const double walkers =
+        static_cast<double>(closed_edges_) / (kEdgesPerWalker * std::min(horizon_, 16));
     const bool progressed =
-        idle_rounds > 0 ? run_round(root, action, kEveryPath, 0)
-                        : run_round(root, action, static_cast<std::uint32_t>(std::clamp(walkers, 1.0, kMostWalkers)),
-                                    kFloorShare * root.edges[action].value.gap());
+        idle_rounds > 0
+            ? run_round(root, action, kEveryPath, 0)
+            : run_round(root, action,
+                        static_cast<std::uint32_t>(std::clamp(walkers, 1.0, kMostWalkers)),
+                        kFloorShare * root.edges[action].value.gap());
     idle_rounds = progressed ? 0 : idle_rounds + 1;
   }
 
@@ -76,7 +81,8 @@ Action Refiner::contested_action() const {
   const Action leader = std::ranges::max_element(bounds_, {}, &Interval::upper) - bounds_.begin();
   Action rival = leader;
   for (Action action = 0; action < bounds_.size(); ++action) {
-    if (action != leader && (rival == leader || bounds_[action].upper > bounds_[rival].upper)) rival = action;
+    if (action != leader && (rival == leader || bounds_[action].upper > bounds_[rival].upper))
+      rival = action;
   }
   return kRivalBias * bounds_[rival].gap() > bounds_[leader].gap() ? rival : leader;
 }
@@ -89,7 +95,8 @@ void Refiner::for_each_visit(std::size_t first, std::size_t end, Body body) {
     for (std::size_t at = first; at < end; ++at) work += tree_.cost(*visits_[at].node);
     threads = threads_for(work, options_.threads);
   }
-  parallel_for(end - first, threads, [&](std::size_t at, int worker) { body(visits_[first + at], worker); });
+  parallel_for(end - first, threads,
+               [&](std::size_t at, int worker) { body(visits_[first + at], worker); });
 }
 
 // Returns whether the round closed an edge or narrowed a gap.
@@ -132,7 +139,8 @@ void Refiner::advance(Visit& visit, int worker) {
   if (visit.depth > 0) visit.action = best_upper(edges(node));
   const Edge& edge = node.edges[visit.action];
   const double borrowed = options_.worth == Guarantee::certified ? visit.value.lower : -kInfinity;
-  const double lower = visit.depth > 0 ? std::max(borrowed, best_of_edges(node).lower) : edge.value.lower;
+  const double lower =
+      visit.depth > 0 ? std::max(borrowed, best_of_edges(node).lower) : edge.value.lower;
   const bool wide = edge.value.upper - lower > visit.floor;
   visit.closing = wide && !edge.closed;
   if (wide && edge.closed && visit.depth + 1 < horizon_) pick_branches(visit, worker);
@@ -173,7 +181,8 @@ void Refiner::pick_branches(Visit& visit, int worker) {
   for (std::size_t at = 0; at < branches.size(); ++at) {
     if (shares[at] == 0) continue;
     Branch& branch = branches[at];
-    Node* node = branch.node != nullptr ? branch.node : tree_.sprout(*visit.node, visit.action, branch, worker);
+    Node* node = branch.node != nullptr ? branch.node
+                                        : tree_.sprout(*visit.node, visit.action, branch, worker);
     picks.push_back({&branch, node, shares[at]});
     ++visit.pick_count;
   }
@@ -187,10 +196,12 @@ void Refiner::queue_successors(std::size_t at) {
     visits_[at].moved = true;
     queue(visit);
   }
-  for (const Pick& pick : std::span{workers_[visit.worker].picks}.subspan(visit.first_pick, visit.pick_count)) {
+  for (const Pick& pick :
+       std::span{workers_[visit.worker].picks}.subspan(visit.first_pick, visit.pick_count)) {
     if (pick.branch->node == nullptr) pick.branch->node = tree_.adopt(pick.node);
     Node* node = pick.branch->node;
-    queue({node, node->value, node->plan, visit.depth + 1, pick.walkers, visit.floor / options_.discount});
+    queue({node, node->value, node->plan, visit.depth + 1, pick.walkers,
+           visit.floor / options_.discount});
   }
 }
 
@@ -214,7 +225,9 @@ void Refiner::back_up(Visit& visit, int worker) {
   const Interval best = best_of_edges(node);
   // A plan that is better only by rounding is the same plan, and not worth sharing twice.
   if (best.lower > visit.value.lower + kRounding * std::abs(best.lower)) {
-    const auto earns_it = [&](const Edge& edge) { return edge.closed && edge.value.lower == best.lower; };
+    const auto earns_it = [&](const Edge& edge) {
+      return edge.closed && edge.value.lower == best.lower;
+    };
     const Action action = std::ranges::find_if(edges(node), earns_it) - edges(node).begin();
     if (action < options_.actions) visit.plan = tree_.extend_plan(node, action, worker);
   }

@@ -44,7 +44,9 @@ class Refiner {
     std::vector<double> claims;
   };
 
-  [[nodiscard]] std::span<Edge> edges(const Node& node) const { return {node.edges, options_.actions}; }
+  [[nodiscard]] std::span<Edge> edges(const Node& node) const {
+    return {node.edges, options_.actions};
+  }
   [[nodiscard]] bool out_of_budget() const;
   void read_bounds(Node& root, double scale);
   [[nodiscard]] Action contested_action() const;

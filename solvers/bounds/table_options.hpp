@@ -25,7 +25,8 @@ inline bool is_large(const ExplicitView& model) {
 // Small tables are always allowed, so that a tight cap limits the search rather than forbids it.
 inline void check_table_size(double numbers, const TableOptions& options) {
   const double bytes = numbers * sizeof(double);
-  if (bytes > 0x1p26) check_memory(bytes, options.memory, "the bound tables for this model and horizon");
+  if (bytes > 0x1p26)
+    check_memory(bytes, options.memory, "the bound tables for this model and horizon");
 }
 
 // Calls body(state, worker) for each state that is not terminal.

@@ -47,8 +47,8 @@ struct Edge {
 struct Node {
   Interval value;
   const double* plan = nullptr;
-  Edge* edges = nullptr;  // one for each action, from the first visit on
-  int steps = 0;          // decisions left
+  Edge* edges = nullptr;    // one for each action, from the first visit on
+  int steps = 0;            // decisions left
   std::uint32_t visit = 0;  // a hint: where the refiner last queued this node
 };
 
@@ -84,13 +84,16 @@ class Tree {
   virtual void prepare(Node& /*node*/, Action /*action*/) {}
   virtual void close(Node& node, Action action, int worker) = 0;
   // The node under a branch that has none yet.
-  virtual Node* sprout(const Node& /*node*/, Action /*action*/, const Branch& branch, int /*worker*/) {
+  virtual Node* sprout(const Node& /*node*/, Action /*action*/, const Branch& branch,
+                       int /*worker*/) {
     return branch.node;
   }
   // The one node that stands for this one's belief.
   virtual Node* adopt(Node* node) { return node; }
   // The value vector of taking a closed edge, then each branch's plan.
-  virtual const double* extend_plan(const Node& /*node*/, Action /*action*/, int /*worker*/) { return nullptr; }
+  virtual const double* extend_plan(const Node& /*node*/, Action /*action*/, int /*worker*/) {
+    return nullptr;
+  }
   // Offers a node's new bounds to other nodes.
   virtual void publish(Node& /*node*/) {}
 

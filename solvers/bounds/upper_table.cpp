@@ -41,7 +41,8 @@ class UpperTable::InformedBackup {
           seen_.push_back(observation);
         }
         double* sums = &sums_[slot_of_[observation]];
-        for (std::size_t then = 0; then < actions; ++then) sums[then] += moved * sensed * values[then];
+        for (std::size_t then = 0; then < actions; ++then)
+          sums[then] += moved * sensed * values[then];
       });
     });
     double total = 0;
@@ -77,7 +78,8 @@ void UpperTable::extend(int horizon) {
   const std::size_t stored = stores_actions_ ? states * model_.action_count() : 0;
   check_table_size(static_cast<double>(states + stored) * levels, options_);
   if (options_.endless) endless_range(model_);
-  if (levels_.empty()) levels_.push_back({std::vector<double>(states), std::vector<double>(stored)});
+  if (levels_.empty())
+    levels_.push_back({std::vector<double>(states), std::vector<double>(stored)});
   if (options_.endless) settle();
   while (std::ssize(levels_) < levels) add_level();
 }
@@ -85,12 +87,13 @@ void UpperTable::extend(int horizon) {
 double UpperTable::backup(int steps, Index state, Action action) const {
   const std::vector<double>& best = level(steps - 1).best;
   double later = 0;
-  model_.for_each_transition(state, action,
-                             [&](Index next, double probability) { later += probability * best[next]; });
+  model_.for_each_transition(
+      state, action, [&](Index next, double probability) { later += probability * best[next]; });
   return model_.reward(state, action) + model_.discount() * later;
 }
 
-std::span<const double> UpperTable::backed_up_row(int steps, Index state, std::span<double> out) const {
+std::span<const double> UpperTable::backed_up_row(int steps, Index state,
+                                                  std::span<double> out) const {
   for (Action action = 0; action < out.size(); ++action) out[action] = backup(steps, state, action);
   return out;
 }
@@ -100,7 +103,8 @@ void UpperTable::expect(int steps, std::span<const Entry> belief, std::span<doub
   for (const auto& [state, probability] : belief) {
     if (stores_actions_) {
       const std::span<const double> values = row(steps, state, out);
-      for (Action action = 0; action < out.size(); ++action) out[action] += probability * values[action];
+      for (Action action = 0; action < out.size(); ++action)
+        out[action] += probability * values[action];
     } else {
       for (Action action = 0; action < out.size(); ++action) {
         out[action] += probability * backup(steps, state, action);
@@ -135,7 +139,8 @@ void UpperTable::settle() {
     double change = 0;
     for_each_live_state(model_, 1, [&](Index state, int) {
       double best = -std::numeric_limits<double>::infinity();
-      for (Action action = 0; action < actions; ++action) best = std::max(best, lowered(state, action, change));
+      for (Action action = 0; action < actions; ++action)
+        best = std::max(best, lowered(state, action, change));
       change = std::max(change, only.best[state] - best);
       only.best[state] = best;
     });

@@ -17,7 +17,8 @@ class UpperTable {
   void extend(int horizon);
 
   // The bound on each action. A large model's row is worked out into `scratch`.
-  [[nodiscard]] std::span<const double> row(int steps, Index state, std::span<double> scratch) const {
+  [[nodiscard]] std::span<const double> row(int steps, Index state,
+                                            std::span<double> scratch) const {
     if (!stores_actions_) return backed_up_row(steps, state, scratch);
     return {&level(steps).actions[state * scratch.size()], scratch.size()};
   }
@@ -35,7 +36,9 @@ class UpperTable {
   };
   class InformedBackup;
 
-  [[nodiscard]] const Level& level(int steps) const { return levels_[options_.endless ? 0 : steps]; }
+  [[nodiscard]] const Level& level(int steps) const {
+    return levels_[options_.endless ? 0 : steps];
+  }
   [[nodiscard]] double backup(int steps, Index state, Action action) const;
   std::span<const double> backed_up_row(int steps, Index state, std::span<double> out) const;
   void add_level();

@@ -31,7 +31,8 @@ class WalkBudget {
 
   // The same for a step that closes an edge.
   bool allows_closing(Tally& tally, std::size_t size) {
-    if (meter_.budget().edges && asked_.fetch_add(1, std::memory_order_relaxed) >= meter_.edge_limit()) {
+    if (meter_.budget().edges &&
+        asked_.fetch_add(1, std::memory_order_relaxed) >= meter_.edge_limit()) {
       spent_.store(true, std::memory_order_relaxed);
     }
     if (!allows(tally, size)) return false;

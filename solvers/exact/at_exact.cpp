@@ -8,19 +8,22 @@
 namespace atpomdp {
 
 struct AtExact::Search {
-  Search(const ExplicitView& model, const AtExactOptions& options, const detail::TableOptions& tables)
+  Search(const ExplicitView& model, const AtExactOptions& options,
+         const detail::TableOptions& tables)
       : model{model},
         options{options},
         threads{tables.threads},
         lower{model, tables},
         upper{model, tables},
         graph{model, lower, upper, threads},
-        refiner{graph, {model.action_count(), model.discount(), options.epsilon, Guarantee::certified, threads,
-                        options.memory}} {}
+        refiner{graph,
+                {model.action_count(), model.discount(), options.epsilon, Guarantee::certified,
+                 threads, options.memory}} {}
 
   Decision under_fixed_topology(const Topology& topology, const Belief& belief, int horizon,
                                 const detail::Meter& meter) const {
-    const auto bounds = detail::topology_bounds({model, topology, lower, upper, threads}, belief, horizon, meter);
+    const auto bounds =
+        detail::topology_bounds({model, topology, lower, upper, threads}, belief, horizon, meter);
     Decision decision = detail::decide(bounds.actions, options.epsilon, Guarantee::certified);
     decision.closed_edges = bounds.closed_edges;
     return decision;
@@ -57,13 +60,15 @@ struct AtExact::Search {
 
 AtExact::AtExact(const ExplicitView& model, const AtExactOptions& options) {
   detail::check_epsilon(options.epsilon);
-  if (options.tail && options.topology) throw InputError{"tail bounds cannot be used with a fixed topology"};
+  if (options.tail && options.topology)
+    throw InputError{"tail bounds cannot be used with a fixed topology"};
   if (options.tail) detail::endless_range(model);
-  search_ = std::make_unique<Search>(model, options,
-                                     detail::TableOptions{.informed = !options.topology,
-                                                          .endless = options.tail,
-                                                          .threads = detail::resolve_threads(options.threads),
-                                                          .memory = options.memory});
+  search_ = std::make_unique<Search>(
+      model, options,
+      detail::TableOptions{.informed = !options.topology,
+                           .endless = options.tail,
+                           .threads = detail::resolve_threads(options.threads),
+                           .memory = options.memory});
 }
 
 AtExact::AtExact(AtExact&&) noexcept = default;
@@ -81,8 +86,9 @@ Decision AtExact::plan(const Belief& belief, const Request& request) {
   const detail::Meter meter{request.budget};
   search_->root = nullptr;
   const std::optional<Topology>& topology = search_->options.topology;
-  Decision decision = topology ? search_->under_fixed_topology(*topology, belief, request.horizon, meter)
-                               : search_->by_refinement(belief, request, meter);
+  Decision decision = topology
+                          ? search_->under_fixed_topology(*topology, belief, request.horizon, meter)
+                          : search_->by_refinement(belief, request, meter);
   decision.seconds = meter.seconds();
   return decision;
 }

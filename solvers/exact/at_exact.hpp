@@ -25,7 +25,8 @@ struct AtExactOptions {
 };
 
 // Brackets each action's value between a lower and an upper tree, and closes edges until one
-// action is provably best. Cut off, it gives its best action, true bounds, and the most it can lose.
+// action is provably best. Cut off, it gives its best action, true bounds, and the most it can
+// lose.
 class AtExact {
  public:
   explicit AtExact(const ExplicitView& model, const AtExactOptions& options = {});

@@ -6,7 +6,8 @@
 
 #include <atpomdp/core/detail/kernels.hpp>
 #include <cstdlib>
-#define TUNE(name, value) static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+#define TUNE(name, value) \
+  static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace atpomdp::detail {
 namespace {
@@ -25,12 +26,15 @@ double dot(std::span<const double> first, std::span<const double> second) {
 std::uint64_t hash_of(const Group& group, std::span<const double> belief) {
   std::uint64_t hash = 0;
   for (const double probability : belief) {
-    hash = std::rotl(hash, 7) * 9 + ((std::bit_cast<std::uint64_t>(probability) + (1U << 23U)) >> 24U);
+    hash =
+        std::rotl(hash, 7) * 9 + ((std::bit_cast<std::uint64_t>(probability) + (1U << 23U)) >> 24U);
   }
   return mix(mix(hash, group.support().id), group.steps());
 }
 
-bool equal_but_for_rounding(double first, double second) { return std::abs(first - second) <= 1e-14 * first; }
+bool equal_but_for_rounding(double first, double second) {
+  return std::abs(first - second) <= 1e-14 * first;
+}
 
 void predict(const Move& move, std::span<const double> belief, std::vector<double>& reached) {
   reached.assign(move.reached + 1, 0);
@@ -38,12 +42,14 @@ void predict(const Move& move, std::span<const double> belief, std::vector<doubl
 }
 
 // Bayes' rule. Returns the observation's probability; if that is 0, the posterior is all zeros.
-double weigh(const Move::Reading& reading, std::span<const double> reached, std::vector<double>& posterior) {
+double weigh(const Move::Reading& reading, std::span<const double> reached,
+             std::vector<double>& posterior) {
   posterior.resize(reading.support->size);
   std::array<double, kernels::kLanes> sums{};
   for (std::size_t at = 0; at < posterior.size(); at += sums.size()) {
     for (std::size_t lane = 0; lane < sums.size(); ++lane) {
-      sums[lane] += posterior[at + lane] = reading.likelihoods[at + lane] * reached[reading.sources[at + lane]];
+      sums[lane] += posterior[at + lane] =
+          reading.likelihoods[at + lane] * reached[reading.sources[at + lane]];
     }
   }
   const double total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
@@ -55,7 +61,8 @@ double weigh(const Move::Reading& reading, std::span<const double> reached, std:
 
 }  // namespace
 
-BeliefGraph::BeliefGraph(const ExplicitView& model, const LowerTable& lower, const UpperTable& upper, int threads)
+BeliefGraph::BeliefGraph(const ExplicitView& model, const LowerTable& lower,
+                         const UpperTable& upper, int threads)
     : model_{model}, lower_{lower}, upper_{upper}, supports_{model}, workers_(threads) {
   for (Worker& worker : workers_) worker.uppers.resize(model.action_count());
 }
@@ -71,7 +78,8 @@ void BeliefGraph::clear() {
 
 std::uint64_t BeliefGraph::bytes() const {
   constexpr std::uint64_t kIndexEntry = 32;  // with the spare room of a hash table
-  std::uint64_t total = supports_.bytes() + arena_.bytes() + kIndexEntry * (nodes_.size() + places_.size());
+  std::uint64_t total =
+      supports_.bytes() + arena_.bytes() + kIndexEntry * (nodes_.size() + places_.size());
   for (const Worker& worker : workers_) total += worker.arena.bytes();
   return total;
 }
@@ -105,7 +113,8 @@ Node& BeliefGraph::root(std::span<const Entry> belief, int steps) {
   for (Action action = 0; action < model_.action_count(); ++action) {
     Interval& value = node.edges[action].value;
     if (node.edges[action].closed) continue;
-    value.lower = steps == 1 ? value.upper : lower_.best_after(steps, belief, action, worker.reached);
+    value.lower =
+        steps == 1 ? value.upper : lower_.best_after(steps, belief, action, worker.reached);
     value.upper = std::max(value.lower, value.upper);
   }
   return node;
@@ -116,8 +125,10 @@ Branch BeliefGraph::bounded(const Group& group, Worker& worker) const {
   const Group::Plan plan = group.best_plan(worker.posterior, worker.scratch);
   if (group.steps() == 1) return {.value = {plan.value, plan.value}, .plan = plan.values};
   group.table_uppers(worker.posterior, worker.uppers);
-  if (std::ranges::max(worker.uppers) > plan.value) group.apply_points(worker.posterior, worker.uppers, worker.scratch);
-  return {.value = {plan.value, std::max(plan.value, std::ranges::max(worker.uppers))}, .plan = plan.values};
+  if (std::ranges::max(worker.uppers) > plan.value)
+    group.apply_points(worker.posterior, worker.uppers, worker.scratch);
+  return {.value = {plan.value, std::max(plan.value, std::ranges::max(worker.uppers))},
+          .plan = plan.values};
 }
 
 void BeliefGraph::survey(Visit& visit, int worker_number) {
@@ -165,7 +176,8 @@ void BeliefGraph::close(Node& open, Action action, int worker_number) {
     const double probability = weigh(reading, worker.reached, worker.posterior);
     // This belief cannot bring the observation, but one that borrows the plan may. So the plan
     // needs a sensible sequel for it.
-    if (probability == 0) std::copy_n(reading.likelihoods, worker.posterior.size(), worker.posterior.begin());
+    if (probability == 0)
+      std::copy_n(reading.likelihoods, worker.posterior.size(), worker.posterior.begin());
     branches[at] = bounded(node.place->next[action][at]->group, worker);
     branches[at].weight = model_.discount() * probability;
     branches[at].observation = reading.observation;
@@ -173,7 +185,8 @@ void BeliefGraph::close(Node& open, Action action, int worker_number) {
   node.edges[action].close(dot(move.rewards, node.belief()), branches);
 }
 
-Node* BeliefGraph::sprout(const Node& parent, Action action, const Branch& branch, int worker_number) {
+Node* BeliefGraph::sprout(const Node& parent, Action action, const Branch& branch,
+                          int worker_number) {
   const auto& node = static_cast<const BeliefNode&>(parent);
   Worker& worker = workers_[worker_number];
   const Move& move = *node.support().moves[action];
@@ -187,8 +200,11 @@ Node* BeliefGraph::sprout(const Node& parent, Action action, const Branch& branc
 Node* BeliefGraph::find_or_make(Place& place, const Branch& bounds, Worker& worker) const {
   const std::uint64_t hash = hash_of(place.group, worker.posterior);
   if (Node* known = find(place, worker.posterior, hash)) return known;
-  return worker.arena.make(BeliefNode{{.value = bounds.value, .plan = bounds.plan, .steps = place.group.steps()},
-                                      &place, worker.arena.copy<double>(worker.posterior).data(), hash});
+  return worker.arena.make(
+      BeliefNode{{.value = bounds.value, .plan = bounds.plan, .steps = place.group.steps()},
+                 &place,
+                 worker.arena.copy<double>(worker.posterior).data(),
+                 hash});
 }
 
 BeliefGraph::BeliefNode* BeliefGraph::find(const Place& place, std::span<const double> belief,

@@ -17,7 +17,8 @@ namespace atpomdp::detail {
 // than the discount. In an endless graph every node has 0 for its steps, and cycles can occur.
 class BeliefGraph final : public Tree {
  public:
-  BeliefGraph(const ExplicitView& model, const LowerTable& lower, const UpperTable& upper, int threads);
+  BeliefGraph(const ExplicitView& model, const LowerTable& lower, const UpperTable& upper,
+              int threads);
 
   // The node of a normalised belief over live states, with both bounds on each of its edges.
   Node& root(std::span<const Entry> belief, int steps);
@@ -64,7 +65,8 @@ class BeliefGraph final : public Tree {
   Place& place(const Support& support, int steps);
   Branch bounded(const Group& group, Worker& worker) const;
   Node* find_or_make(Place& place, const Branch& bounds, Worker& worker) const;
-  [[nodiscard]] BeliefNode* find(const Place& place, std::span<const double> belief, std::uint64_t hash) const;
+  [[nodiscard]] BeliefNode* find(const Place& place, std::span<const double> belief,
+                                 std::uint64_t hash) const;
 
   ExplicitView model_;
   const LowerTable& lower_;

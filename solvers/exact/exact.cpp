@@ -26,7 +26,8 @@ struct Walker {
     for (Action action = 0; action < model.action_count(); ++action) {
       if (!budget.allows_closing(tally, mass.size())) break;
       const double later = value_after(stepper.predict(mass, action, steps), action, steps);
-      best = std::max(best, detail::expected_reward(model, mass, action) + model.discount() * later);
+      best =
+          std::max(best, detail::expected_reward(model, mass, action) + model.discount() * later);
     }
     return best;
   }
@@ -34,7 +35,8 @@ struct Walker {
   double value_after(const Mass& predicted, Action action, int steps) {
     if (steps == 2) return stepper.best_reward_after_seeing(predicted, action);
     double sum = 0;
-    for (const auto& part : stepper.split(predicted, action, steps)) sum += value(part.mass, steps - 1);
+    for (const auto& part : stepper.split(predicted, action, steps))
+      sum += value(part.mass, steps - 1);
     return sum;
   }
 };
@@ -53,21 +55,26 @@ std::vector<double> action_values(std::span<Walker> walkers, const Mass& root, i
     values.push_back(detail::expected_reward(first.model, root, action));
     if (horizon == 1 || !first.budget.allows_closing(first.tally, root.size())) continue;
     const Mass& predicted = first.stepper.predict(root, action, horizon);
-    for (const auto& part : first.stepper.split(predicted, action, horizon)) subtrees.push_back({action, part.mass});
+    for (const auto& part : first.stepper.split(predicted, action, horizon))
+      subtrees.push_back({action, part.mass});
   }
   const double work = 200 * std::pow(static_cast<double>(subtrees.size()), horizon - 1);
-  detail::parallel_for(subtrees.size(), detail::threads_for(work, std::ssize(walkers)), [&](std::size_t at, int worker) {
-    subtrees[at].value = walkers[worker].value(subtrees[at].mass, horizon - 1);
-  });
-  for (const Subtree& subtree : subtrees) values[subtree.action] += first.model.discount() * subtree.value;
+  detail::parallel_for(subtrees.size(), detail::threads_for(work, std::ssize(walkers)),
+                       [&](std::size_t at, int worker) {
+                         subtrees[at].value = walkers[worker].value(subtrees[at].mass, horizon - 1);
+                       });
+  for (const Subtree& subtree : subtrees)
+    values[subtree.action] += first.model.discount() * subtree.value;
   return values;
 }
 
 }  // namespace
 
-Exact::Exact(const ExplicitView& model, const ExactOptions& options) : model_{model}, options_{options} {
+Exact::Exact(const ExplicitView& model, const ExactOptions& options)
+    : model_{model}, options_{options} {
   detail::check_epsilon(options.epsilon);
-  detail::check_memory(detail::Stepper::least_bytes(model), options.memory, "a walk over this model's beliefs");
+  detail::check_memory(detail::Stepper::least_bytes(model), options.memory,
+                       "a walk over this model's beliefs");
   options_.threads = detail::resolve_threads(options.threads);
 }
 
@@ -82,9 +89,10 @@ Decision Exact::plan(const Belief& belief, const Request& request) const {
   }
 
   const Mass root = detail::live_mass(model_, belief);
-  const auto [values, depth] = detail::deepen(request.horizon, budget,
-                                              [&](int steps) { return action_values(walkers, root, steps); });
-  const Interval unseen = detail::value_range(model_.reward_range(), model_.discount(), depth, request.horizon);
+  const auto [values, depth] = detail::deepen(
+      request.horizon, budget, [&](int steps) { return action_values(walkers, root, steps); });
+  const Interval unseen =
+      detail::value_range(model_.reward_range(), model_.discount(), depth, request.horizon);
   std::vector<Interval> bounds;
   for (const double value : values) bounds.push_back({value + unseen.lower, value + unseen.upper});
 

@@ -4,7 +4,8 @@
 
 #include <atpomdp/core/detail/kernels.hpp>
 #include <cstdlib>
-#define TUNE(name, value) static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+#define TUNE(name, value) \
+  static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace atpomdp::detail {
 namespace {
@@ -16,14 +17,17 @@ TUNE(kMostShared, 64);
 
 // Turns `count` numbers for each state into `count` vectors over the support.
 template <class RowOf>
-std::span<const double*> transpose(const Support& support, std::size_t count, Arena& arena, RowOf row_of) {
+std::span<const double*> transpose(const Support& support, std::size_t count, Arena& arena,
+                                   RowOf row_of) {
   const std::span<double> values = arena.filled<double>(count * support.size);
   for (std::size_t at = 0; at < support.states.size(); ++at) {
     const std::span<const double> row = row_of(support.states[at]);
-    for (std::size_t vector = 0; vector < count; ++vector) values[vector * support.size + at] = row[vector];
+    for (std::size_t vector = 0; vector < count; ++vector)
+      values[vector * support.size + at] = row[vector];
   }
   const auto rows = arena.reserve<const double*>(count);
-  for (std::size_t vector = 0; vector < count; ++vector) rows[vector] = &values[vector * support.size];
+  for (std::size_t vector = 0; vector < count; ++vector)
+    rows[vector] = &values[vector * support.size];
   return rows;
 }
 
@@ -41,9 +45,11 @@ Group::Group(const Support& support, int steps, std::size_t actions, const Lower
              const UpperTable& upper, Arena& arena)
     : support_{&support},
       steps_{steps},
-      most_shared_{static_cast<std::uint32_t>(std::clamp(kSharedNumbers / support.size, kFewestShared, kMostShared))} {
+      most_shared_{static_cast<std::uint32_t>(
+          std::clamp(kSharedNumbers / support.size, kFewestShared, kMostShared))} {
   const std::span<double> scratch = arena.reserve<double>(actions);
-  upper_rows_ = transpose(support, actions, arena, [&](Index state) { return upper.row(steps, state, scratch); });
+  upper_rows_ = transpose(support, actions, arena,
+                          [&](Index state) { return upper.row(steps, state, scratch); });
   // With one step left the upper rows are the rewards, so they are plans as well.
   plans_ = steps == 1 ? upper_rows_
                       : transpose(support, lower.sequence_count(steps), arena,
@@ -63,7 +69,8 @@ void Group::table_uppers(std::span<const double> belief, std::span<double> upper
   kernels::dot_products(upper_rows_, belief, uppers.data());
 }
 
-void Group::apply_points(std::span<const double> belief, std::span<double> uppers, Scratch& scratch) const {
+void Group::apply_points(std::span<const double> belief, std::span<double> uppers,
+                         Scratch& scratch) const {
   if (point_count_ == 0) return;
   // The fraction of a point that fits under the belief is 1 / max(point / belief).
   scratch.inverse.resize(belief.size());
@@ -78,7 +85,8 @@ void Group::apply_points(std::span<const double> belief, std::span<double> upper
 
   scratch.gains.resize(uppers.size());
   kernels::max_products(gains_, fractions, scratch.gains.data());
-  for (std::size_t action = 0; action < uppers.size(); ++action) uppers[action] -= scratch.gains[action];
+  for (std::size_t action = 0; action < uppers.size(); ++action)
+    uppers[action] -= scratch.gains[action];
 }
 
 void Group::offer_plan(const double* values, Slots& slots, Arena& arena) {
@@ -91,7 +99,8 @@ void Group::offer_plan(const double* values, Slots& slots, Arena& arena) {
   plans_[slots.plan_slot] = slots.plan = values;
 }
 
-void Group::offer_point(const double* belief, std::span<const double> gains, Slots& slots, Arena& arena) {
+void Group::offer_point(const double* belief, std::span<const double> gains, Slots& slots,
+                        Arena& arena) {
   if (slots.point_slot >= point_count_ || points_[slots.point_slot] != belief) {
     slots.point_slot = points_added_++ % most_shared_;
     point_count_ = std::max(point_count_, slots.point_slot + 1);

@@ -43,13 +43,16 @@ class Group {
 
   [[nodiscard]] const Support& support() const { return *support_; }
   [[nodiscard]] int steps() const { return steps_; }
-  [[nodiscard]] std::size_t row_count() const { return upper_rows_.size() + plan_count_ + point_count_; }
+  [[nodiscard]] std::size_t row_count() const {
+    return upper_rows_.size() + plan_count_ + point_count_;
+  }
 
   [[nodiscard]] Plan best_plan(std::span<const double> belief, Scratch& scratch) const;
   // The table's upper bound on each action.
   void table_uppers(std::span<const double> belief, std::span<double> uppers) const;
   // Lowers those by what the points have gained.
-  void apply_points(std::span<const double> belief, std::span<double> uppers, Scratch& scratch) const;
+  void apply_points(std::span<const double> belief, std::span<double> uppers,
+                    Scratch& scratch) const;
 
   void offer_plan(const double* values, Slots& slots, Arena& arena);
   // `gains` is how far each action's upper bound at the belief lies below the table's.

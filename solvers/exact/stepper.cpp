@@ -31,7 +31,8 @@ Stepper::Stepper(const ExplicitView& model, int horizon)
       rewards_(kernels::padded(model.action_count())) {}
 
 double Stepper::least_bytes(const ExplicitView& model) {
-  return static_cast<double>(sizeof(std::uint32_t) * (model.state_count() + model.observation_count()));
+  return static_cast<double>(sizeof(std::uint32_t) *
+                             (model.state_count() + model.observation_count()));
 }
 
 const Mass& Stepper::predict(const Mass& mass, Action action, int steps) {
@@ -105,7 +106,8 @@ double Stepper::best_reward_after_seeing(const Mass& predicted, Action action) {
       double* __restrict sums = &sums_[first];
       const double* __restrict rewards = rewards_.data();
       for (std::size_t last = 0; last < width; last += kernels::kLanes) {
-        for (std::size_t lane = last; lane < last + kernels::kLanes; ++lane) sums[lane] += likelihood * rewards[lane];
+        for (std::size_t lane = last; lane < last + kernels::kLanes; ++lane)
+          sums[lane] += likelihood * rewards[lane];
       }
     });
   }

@@ -5,7 +5,8 @@
 #include <atpomdp/core/detail/kernels.hpp>
 #include <atpomdp/solvers/bounds/table_options.hpp>
 #include <cstdlib>
-#define TUNE(name, value) static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
+#define TUNE(name, value) \
+  static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace atpomdp::detail {
 namespace {
@@ -14,12 +15,16 @@ constexpr std::uint32_t kUnreached = ~0U;
 
 // Widening a support to every state that can give its observation lets many more beliefs share
 // it. That is worth some zeros, but not a vector that is mostly zeros.
-bool worth_widening(std::size_t from, std::size_t to) { return from <= to && (to <= 32 || to <= 2 * from); }
+bool worth_widening(std::size_t from, std::size_t to) {
+  return from <= to && (to <= 32 || to <= 2 * from);
+}
 
 }  // namespace
 
 Supports::Supports(const ExplicitView& model)
-    : model_{model}, position_(model.state_count(), kUnreached), sensed_(model.observation_count()) {
+    : model_{model},
+      position_(model.state_count(), kUnreached),
+      sensed_(model.observation_count()) {
   senders_.resize(model.observation_count());
   if (!is_large(model)) list_senders();
 }
@@ -44,8 +49,8 @@ void Supports::clear() {
 const Support& Supports::intern(std::span<const Index> states) {
   const auto found = by_states_.find(absl::Span<const Index>{states.data(), states.size()});
   if (found != by_states_.end()) return *found->second;
-  const Support* support = arena_.make(Support{static_cast<std::uint32_t>(by_states_.size()), arena_.copy(states),
-                                               kernels::padded(states.size()),
+  const Support* support = arena_.make(Support{static_cast<std::uint32_t>(by_states_.size()),
+                                               arena_.copy(states), kernels::padded(states.size()),
                                                arena_.filled<const Move*>(model_.action_count())});
   by_states_.emplace(absl::Span<const Index>{support->states.data(), states.size()}, support);
   return *support;
@@ -84,19 +89,24 @@ const Move& Supports::move(const Support& support, Action action) {
     readings[at] = compile_reading(observations_[at], sensed_[observations_[at]]);
     sensed_[observations_[at]].clear();
   }
-  support.moves[action] = arena_.make(Move{rewards, arena_.copy<Move::Flow>(flows_), reached_.size(), readings});
+  support.moves[action] =
+      arena_.make(Move{rewards, arena_.copy<Move::Flow>(flows_), reached_.size(), readings});
   return *support.moves[action];
 }
 
 // The support for beliefs over these states after this observation.
 const Support& Supports::cover(Index observation, std::span<const Index> states) {
-  if (worth_widening(states.size(), senders_[observation].size())) return intern(senders_[observation]);
+  if (worth_widening(states.size(), senders_[observation].size()))
+    return intern(senders_[observation]);
   TUNE(kCovers, 256);
   TUNE(kCoverRatio, 2);
   TUNE(kCoverPlus, 8);
   std::vector<const Support*>& covers = covers_[observation];
   for (const Support* known : covers) {
-    if (known->states.size() <= kCoverRatio * states.size() + kCoverPlus && known->states.front() <= states.front() && known->states.back() >= states.back() && std::ranges::includes(known->states, states)) return *known;
+    if (known->states.size() <= kCoverRatio * states.size() + kCoverPlus &&
+        known->states.front() <= states.front() && known->states.back() >= states.back() &&
+        std::ranges::includes(known->states, states))
+      return *known;
   }
   const Support& support = intern(states);
   if (covers.size() < kCovers) covers.push_back(&support);

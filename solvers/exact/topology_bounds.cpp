@@ -17,7 +17,8 @@ using RevealedValues = std::vector<absl::flat_hash_map<Index, double>>;
 // The recursion of either tree, on one thread.
 class Walker {
  public:
-  Walker(const FixedTopology& problem, int horizon, const RevealedValues& revealed, WalkBudget& budget)
+  Walker(const FixedTopology& problem, int horizon, const RevealedValues& revealed,
+         WalkBudget& budget)
       : problem_{problem},
         horizon_{horizon},
         revealed_{revealed},
@@ -30,7 +31,8 @@ class Walker {
     if (steps() == 1) return reward;
     const bool closed = on_pattern_ ? problem_.topology.closes_depth(history_.size())
                                     : problem_.topology.closed(history_, action);
-    if (!(closed ? budget_.allows_closing(tally_, mass.size()) : budget_.allows(tally_, mass.size()))) {
+    if (!(closed ? budget_.allows_closing(tally_, mass.size())
+                 : budget_.allows(tally_, mass.size()))) {
       return from_tables(side, mass, action);
     }
     const Mass& predicted = stepper_.predict(mass, action, steps());
@@ -72,7 +74,8 @@ class Walker {
     std::vector<double>& ceilings = ceilings_[steps()];
     problem_.qmdp.expect(steps(), mass, ceilings);
     double best = side == Side::lower ? problem_.lower.best(steps(), mass, scratch_) : -kInfinity;
-    for (auto top = std::ranges::max_element(ceilings); *top > best; top = std::ranges::max_element(ceilings)) {
+    for (auto top = std::ranges::max_element(ceilings); *top > best;
+         top = std::ranges::max_element(ceilings)) {
       *top = -kInfinity;
       best = std::max(best, action_value(side, mass, top - ceilings.begin()));
     }
@@ -113,7 +116,8 @@ class Walker {
 };
 
 // The live states that can occur at each depth up to `deepest`.
-std::vector<std::vector<Index>> reachable_states(const ExplicitView& model, const Mass& root, int deepest) {
+std::vector<std::vector<Index>> reachable_states(const ExplicitView& model, const Mass& root,
+                                                 int deepest) {
   std::vector<std::vector<Index>> reachable(deepest + 1);
   for (const Entry& entry : root) reachable[0].push_back(entry.index);
   for (int depth = 1; depth <= deepest; ++depth) {
@@ -131,8 +135,8 @@ std::vector<std::vector<Index>> reachable_states(const ExplicitView& model, cons
 }
 
 // Below the pattern's last closed depth the values are QMDP's, and stay out of the table.
-void tabulate_revealed(const FixedTopology& problem, const Mass& root, int horizon, std::span<Walker> walkers,
-                       RevealedValues& revealed) {
+void tabulate_revealed(const FixedTopology& problem, const Mass& root, int horizon,
+                       std::span<Walker> walkers, RevealedValues& revealed) {
   int deepest = horizon - 2;
   while (deepest > 0 && !problem.topology.closes_depth(deepest)) --deepest;
   if (deepest <= 0) return;
@@ -142,31 +146,38 @@ void tabulate_revealed(const FixedTopology& problem, const Mass& root, int horiz
     const std::vector<Index>& states = reachable[depth];
     std::vector<double> values(states.size());
     const double work = 1000.0 * static_cast<double>(states.size()) * (horizon - depth);
-    parallel_for(states.size(), threads_for(work, std::ssize(walkers)), [&](std::size_t at, int worker) {
-      values[at] = walkers[worker].pattern_value(states[at], depth);
-    });
-    for (std::size_t at = 0; at < states.size(); ++at) revealed[depth].emplace(states[at], values[at]);
+    parallel_for(states.size(), threads_for(work, std::ssize(walkers)),
+                 [&](std::size_t at, int worker) {
+                   values[at] = walkers[worker].pattern_value(states[at], depth);
+                 });
+    for (std::size_t at = 0; at < states.size(); ++at)
+      revealed[depth].emplace(states[at], values[at]);
   }
 }
 
 }  // namespace
 
-TopologyBounds topology_bounds(const FixedTopology& problem, const Belief& belief, int horizon, const Meter& meter) {
+TopologyBounds topology_bounds(const FixedTopology& problem, const Belief& belief, int horizon,
+                               const Meter& meter) {
   WalkBudget budget{meter};
   RevealedValues revealed(horizon);
   std::vector<Walker> walkers;
-  while (std::ssize(walkers) < budget.threads(problem.threads)) walkers.emplace_back(problem, horizon, revealed, budget);
+  while (std::ssize(walkers) < budget.threads(problem.threads))
+    walkers.emplace_back(problem, horizon, revealed, budget);
   const Mass root = live_mass(problem.model, belief);
   tabulate_revealed(problem, root, horizon, walkers, revealed);
 
   // Each action's lower tree and upper tree is a task.
   TopologyBounds bounds{std::vector<Interval>(problem.model.action_count())};
-  const double work = 10.0 * static_cast<double>(root.size() + 10) * std::pow(static_cast<double>(bounds.actions.size()), horizon);
-  parallel_for(2 * bounds.actions.size(), threads_for(work, std::ssize(walkers)), [&](std::size_t task, int worker) {
-    const Side side = task % 2 == 0 ? Side::lower : Side::upper;
-    Interval& value = bounds.actions[task / 2];
-    (side == Side::lower ? value.lower : value.upper) = walkers[worker].action_value(side, root, task / 2);
-  });
+  const double work = 10.0 * static_cast<double>(root.size() + 10) *
+                      std::pow(static_cast<double>(bounds.actions.size()), horizon);
+  parallel_for(2 * bounds.actions.size(), threads_for(work, std::ssize(walkers)),
+               [&](std::size_t task, int worker) {
+                 const Side side = task % 2 == 0 ? Side::lower : Side::upper;
+                 Interval& value = bounds.actions[task / 2];
+                 (side == Side::lower ? value.lower : value.upper) =
+                     walkers[worker].action_value(side, root, task / 2);
+               });
   for (Interval& value : bounds.actions) value.upper = std::max(value.lower, value.upper);
   for (const Walker& walker : walkers) bounds.closed_edges += walker.closed_edges();
   return bounds;

@@ -22,6 +22,7 @@ struct TopologyBounds {
 
 // The bounds of the paper's Theorem 1 under one topology: Q^AOL below, and Q^AFO above. Where the
 // budget cuts the walk short, the tables stand in, which leaves the bounds true but looser.
-TopologyBounds topology_bounds(const FixedTopology& problem, const Belief& belief, int horizon, const Meter& meter);
+TopologyBounds topology_bounds(const FixedTopology& problem, const Belief& belief, int horizon,
+                               const Meter& meter);
 
 }  // namespace atpomdp::detail

@@ -16,7 +16,8 @@ template <GenerativeModel Model, RolloutPolicy<Model> Rollout = RandomRollout<Mo
 requires detail::KeysObservations<Model>
 class AtPomcp {
  public:
-  explicit AtPomcp(const Model& model, const PomcpOptions& options = {}) : AtPomcp{model, options, Rollout{model}} {}
+  explicit AtPomcp(const Model& model, const PomcpOptions& options = {})
+      : AtPomcp{model, options, Rollout{model}} {}
   AtPomcp(const Model& model, const PomcpOptions& options, Rollout rollout)
       : rollout_{std::move(rollout)},
         epsilon_{options.epsilon},
@@ -43,10 +44,12 @@ class AtPomcp {
     const std::uint64_t limit = detail::simulation_limit(request.budget);
     while (lower_.simulations() < limit) {
       const std::uint64_t pause = std::min(limit, topology_.next_pause(lower_.simulations()));
-      const double work = 200.0 * request.horizon * static_cast<double>(pause - lower_.simulations());
+      const double work =
+          200.0 * request.horizon * static_cast<double>(pause - lower_.simulations());
       std::array<bool, 2> finished{};
       detail::parallel_for(2, detail::threads_for(work, threads_), [&](std::size_t tree, int) {
-        finished[tree] = tree == 0 ? lower_.grow(start, pause, meter) : upper_.grow(start, pause, meter);
+        finished[tree] =
+            tree == 0 ? lower_.grow(start, pause, meter) : upper_.grow(start, pause, meter);
       });
       if (!finished[0] || !finished[1]) break;
       if (pause < limit) topology_.refine(pause);

@@ -12,7 +12,8 @@ template <GenerativeModel Model, RolloutPolicy<Model> Rollout = RandomRollout<Mo
 requires detail::KeysObservations<Model>
 class Pomcp {
  public:
-  explicit Pomcp(const Model& model, const PomcpOptions& options = {}) : Pomcp{model, options, Rollout{model}} {}
+  explicit Pomcp(const Model& model, const PomcpOptions& options = {})
+      : Pomcp{model, options, Rollout{model}} {}
   Pomcp(const Model& model, const PomcpOptions& options, Rollout rollout)
       : rollout_{std::move(rollout)}, tree_{model, options, options.memory} {}
 

@@ -16,7 +16,8 @@ ProgressiveTopology::ProgressiveTopology(const PomcpOptions& options)
       adapts_{!options.pattern},
       weighs_gaps_{adapts_ && options.selection == EdgeSelection::gap},
       pattern_{options.pattern.value_or("")} {
-  if (!(k_ >= 1) || !(alpha_ >= 0.5)) throw InputError{"refinement needs k of at least 1 and alpha of at least 0.5"};
+  if (!(k_ >= 1) || !(alpha_ >= 0.5))
+    throw InputError{"refinement needs k of at least 1 and alpha of at least 0.5"};
 }
 
 void ProgressiveTopology::begin(const Rng& rng, std::uint64_t edge_limit) {
@@ -28,7 +29,9 @@ void ProgressiveTopology::begin(const Rng& rng, std::uint64_t edge_limit) {
   uppers_.clear();
 }
 
-double ProgressiveTopology::due_after() const { return k_ * std::pow(static_cast<double>(refinements_ + 1), alpha_); }
+double ProgressiveTopology::due_after() const {
+  return k_ * std::pow(static_cast<double>(refinements_ + 1), alpha_);
+}
 
 // Pausing both trees costs microseconds, so a long search lets a sixteenth of its simulations pass
 // between pauses, and then closes all the edges that are due.
@@ -43,16 +46,21 @@ double ProgressiveTopology::score(const Candidate& candidate) {
   if (!weighs_gaps_) return rng_.uniform();
   const auto upper = uppers_.find(candidate.edge);
   if (upper == uppers_.end()) return 0;
-  return candidate.arm->visits * std::max(0.0, upper->second.sum / upper->second.count - candidate.arm->mean);
+  return candidate.arm->visits *
+         std::max(0.0, upper->second.sum / upper->second.count - candidate.arm->mean);
 }
 
 void ProgressiveTopology::refine(std::uint64_t simulations) {
   std::size_t due = 0;
-  for (; adapts_ && due < kLongestStretch && due_after() <= static_cast<double>(simulations); ++refinements_) ++due;
+  for (; adapts_ && due < kLongestStretch && due_after() <= static_cast<double>(simulations);
+       ++refinements_)
+    ++due;
   due = std::min<std::size_t>({due, candidates_.size(), edge_limit_ - closed_.size()});
   if (due > 0) {
     for (Candidate& candidate : candidates_) candidate.score = score(candidate);
-    const auto rank = [](const Candidate& each) { return std::tuple{each.score, each.arm->visits, each.edge}; };
+    const auto rank = [](const Candidate& each) {
+      return std::tuple{each.score, each.arm->visits, each.edge};
+    };
     std::ranges::nth_element(candidates_, candidates_.begin() + due - 1, std::greater{}, rank);
     for (std::size_t at = 0; at < due; ++at) closed_.insert(candidates_[at].edge);
   }

@@ -29,7 +29,8 @@ class ProgressiveTopology {
   // `blind_edge` is the edge with the same actions and no observations. Histories that appear when
   // an edge closes inherit from it.
   [[nodiscard]] bool closed(std::size_t depth, std::uint64_t edge, std::uint64_t blind_edge) const {
-    return pattern_.closes_depth(depth) || closed_.contains(edge) || (edge != blind_edge && closed_.contains(blind_edge));
+    return pattern_.closes_depth(depth) || closed_.contains(edge) ||
+           (edge != blind_edge && closed_.contains(blind_edge));
   }
 
   // What the lower and the upper tree report of the open edges that they use.

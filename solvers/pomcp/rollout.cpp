@@ -4,7 +4,8 @@
 
 namespace atpomdp::detail {
 
-std::vector<std::vector<Action>> seeing_policy(const ExplicitView& model, int horizon, std::uint64_t memory) {
+std::vector<std::vector<Action>> seeing_policy(const ExplicitView& model, int horizon,
+                                               std::uint64_t memory) {
   UpperTable table{model, {.memory = memory}};
   table.extend(horizon);
   std::vector<std::vector<Action>> policy(horizon + 1, std::vector<Action>(model.state_count()));

@@ -32,7 +32,8 @@ class StartSampler {
   explicit StartSampler(const ParticleBelief<State>& belief) : particles_{belief.particles()} {
     std::vector<Entry> weights;
     weights.reserve(particles_.size());
-    for (const auto& particle : particles_) weights.push_back({static_cast<Index>(weights.size()), particle.weight});
+    for (const auto& particle : particles_)
+      weights.push_back({static_cast<Index>(weights.size()), particle.weight});
     SparseRows row;
     row.add_row(weights);
     table_ = AliasTable{row};
@@ -57,10 +58,12 @@ class alignas(64) SearchTree {
         discount_{model.discount()},
         exploration_{options.exploration.value_or(model.reward_range().gap())},
         memory_{memory} {
-    if (!(exploration_ >= 0) || !std::isfinite(exploration_)) throw InputError{"exploration must be finite and at least 0"};
+    if (!(exploration_ >= 0) || !std::isfinite(exploration_))
+      throw InputError{"exploration must be finite and at least 0"};
   }
 
-  void begin(int horizon, const Rng& rng, const Rollout& rollout, ProgressiveTopology* topology = nullptr) {
+  void begin(int horizon, const Rng& rng, const Rollout& rollout,
+             ProgressiveTopology* topology = nullptr) {
     arena_.clear();
     path_.resize(horizon);
     rng_ = rng;
@@ -78,8 +81,10 @@ class alignas(64) SearchTree {
     // The clock is read about every 20 microseconds, however long a simulation takes.
     std::uint64_t stride = 1;
     for (double last = meter.seconds(); simulations_ < target;) {
-      for (const std::uint64_t end = std::min(target, simulations_ + stride); simulations_ < end; ++simulations_) {
-        if (arena_.bytes() >= memory_ || simulations_ == std::numeric_limits<std::uint32_t>::max()) return false;
+      for (const std::uint64_t end = std::min(target, simulations_ + stride); simulations_ < end;
+           ++simulations_) {
+        if (arena_.bytes() >= memory_ || simulations_ == std::numeric_limits<std::uint32_t>::max())
+          return false;
         simulate(start(rng_));
       }
       if (meter.interrupted()) return false;
@@ -94,8 +99,9 @@ class alignas(64) SearchTree {
   [[nodiscard]] std::vector<double> action_values() const {
     std::vector<double> values;
     for (const Edge& edge : std::span{root_.edges, actions_}) {
-      values.push_back(edge.arm.visits == 0 ? kUnknown
-                                            : edge.arm.mean * root_.visits / static_cast<double>(simulations_));
+      values.push_back(edge.arm.visits == 0
+                           ? kUnknown
+                           : edge.arm.mean * root_.visits / static_cast<double>(simulations_));
     }
     return values;
   }
@@ -168,12 +174,14 @@ class alignas(64) SearchTree {
     const std::uint32_t visits = node.visits++;
     if (visits < actions_) {
       // Nodes start at different actions, or rarely seen ones would all try the same few.
-      const Action action = visits + static_cast<Action>(std::uint64_t{node.key * 0x9e3779b9U} * actions_ >> 32U);
+      const Action action =
+          visits + static_cast<Action>(std::uint64_t{node.key * 0x9e3779b9U} * actions_ >> 32U);
       return action < actions_ ? action : action - actions_;
     }
     // The bits of a float are a piecewise linear logarithm, within 0.06 of the real one.
-    const float log_visits = static_cast<float>(std::bit_cast<std::int32_t>(static_cast<float>(visits)) - (127 << 23)) *
-                             (std::numbers::ln2_v<float> * 0x1p-23F);
+    const float log_visits =
+        static_cast<float>(std::bit_cast<std::int32_t>(static_cast<float>(visits)) - (127 << 23)) *
+        (std::numbers::ln2_v<float> * 0x1p-23F);
     const double bonus = exploration_ * std::sqrt(log_visits);
     Action best = 0;
     double best_score = -std::numeric_limits<double>::infinity();
@@ -228,7 +236,8 @@ class alignas(64) SearchTree {
   Node* child(Edge& edge, std::uint64_t wide_key, const State& state) {
     if (model_->terminal(state)) return nullptr;
     // Keys below 2^32 stay distinct; wider ones are hashed, and two collide once in 2^32.
-    const auto key = static_cast<std::uint32_t>(wide_key + ((wide_key >> 32U) * 0x9e3779b97f4a7c15U >> 32U));
+    const auto key =
+        static_cast<std::uint32_t>(wide_key + ((wide_key >> 32U) * 0x9e3779b97f4a7c15U >> 32U));
     Node** link = &edge.children;
     for (std::uint32_t bits = key; *link != nullptr; bits >>= 1U) {
       if ((*link)->key == key) return *link;
@@ -264,7 +273,8 @@ class alignas(64) SearchTree {
 };
 
 inline std::uint64_t simulation_limit(const Budget& budget) {
-  return budget.simulations.value_or(budget.seconds ? std::numeric_limits<std::uint64_t>::max() : kDefaultSimulations);
+  return budget.simulations.value_or(budget.seconds ? std::numeric_limits<std::uint64_t>::max()
+                                                    : kDefaultSimulations);
 }
 
 }  // namespace atpomdp::detail

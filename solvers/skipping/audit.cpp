@@ -22,7 +22,9 @@ std::optional<bool> verdict(std::span<const Interval> bounds, Action action, dou
 
 std::optional<bool> audit(AtExact& solver, const Belief& belief, Action action, Request request) {
   const double epsilon = solver.options().epsilon;
-  request.enough = [&](std::span<const Interval> bounds) { return verdict(bounds, action, epsilon).has_value(); };
+  request.enough = [&](std::span<const Interval> bounds) {
+    return verdict(bounds, action, epsilon).has_value();
+  };
   return verdict(solver.plan(belief, request).bounds, action, epsilon);
 }
 

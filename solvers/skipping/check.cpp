@@ -7,8 +7,10 @@
 namespace atpomdp::detail {
 
 void check(const SkipOptions& options) {
-  if (options.depth < 1 || options.depth > kLongestHorizon) throw InputError{"the skip depth must be from 1 to 1000"};
-  if (options.observations == 0) throw InputError{"at least one observation must be allowed for skipping"};
+  if (options.depth < 1 || options.depth > kLongestHorizon)
+    throw InputError{"the skip depth must be from 1 to 1000"};
+  if (options.observations == 0)
+    throw InputError{"at least one observation must be allowed for skipping"};
   if (!(options.mass > 0 && options.mass <= 1)) {
     throw InputError{"the allowed observations' mass must be above 0 and at most 1"};
   }
@@ -23,9 +25,14 @@ void find_skips(const SkipCheck& check, std::vector<Skip>& skips) {
 }
 
 CheckBudget::CheckBudget(const SkipCheck& check)
-    : check_{check}, meter_{{.seconds = check.options.seconds, .edges = check.options.edges, .cancel = check.cancel}} {}
+    : check_{check},
+      meter_{{.seconds = check.options.seconds,
+              .edges = check.options.edges,
+              .cancel = check.cancel}} {}
 
-bool CheckBudget::over(const std::vector<Skip>& skips) const { return meter_.interrupted() || skips.size() >= kMostSkips; }
+bool CheckBudget::over(const std::vector<Skip>& skips) const {
+  return meter_.interrupted() || skips.size() >= kMostSkips;
+}
 
 Decision CheckBudget::plan(const Belief& belief, Request request) {
   Budget& budget = request.budget;
@@ -48,7 +55,8 @@ std::vector<Outcome> allowed_outcomes(const SkipCheck& check, const Belief& beli
   std::ranges::stable_sort(all, std::greater{}, &Outcome::probability);
   const std::size_t most = std::min(all.size(), check.options.observations.value_or(all.size()));
   std::size_t kept = 0;
-  for (double covered = 0; kept < most && (check.options.mass == 1 || covered < check.options.mass); ++kept) {
+  for (double covered = 0; kept < most && (check.options.mass == 1 || covered < check.options.mass);
+       ++kept) {
     covered += all[kept].probability;
   }
   all.resize(kept);

@@ -19,7 +19,7 @@ struct SkipCheck {
   // The request of each coming step, from the next on. The check looks no further than these.
   std::vector<Request> coming{};
   double epsilon = 0;  // the solver's
-  bool tail = false;  // whether the solver's values include what lies beyond the horizon
+  bool tail = false;   // whether the solver's values include what lies beyond the horizon
   const std::atomic<bool>* cancel = nullptr;
 };
 

@@ -39,7 +39,8 @@ void Lookahead::observe(Index observation) {
 
 std::optional<Decision> Lookahead::take() {
   seconds_ = 0;
-  const auto ready = std::ranges::find_if(skips_, [](const Skip& skip) { return skip.observations.empty(); });
+  const auto ready =
+      std::ranges::find_if(skips_, [](const Skip& skip) { return skip.observations.empty(); });
   if (ready == skips_.end()) {
     skips_.clear();
     return std::nullopt;

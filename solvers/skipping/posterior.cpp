@@ -20,7 +20,10 @@ std::vector<Future> sequels(const SkipCheck& check, const std::vector<Future>& f
   for (const Future& future : futures) {
     if (!future.action || next.size() >= kMostSkips) continue;
     for (Outcome& outcome : allowed_outcomes(check, future.belief, *future.action)) {
-      next.push_back({future.observations, future.probability * outcome.probability, std::move(outcome.belief), {}});
+      next.push_back({future.observations,
+                      future.probability * outcome.probability,
+                      std::move(outcome.belief),
+                      {}});
       next.back().observations.push_back(outcome.observation);
     }
   }
@@ -40,7 +43,8 @@ void find_posterior_skips(const SkipCheck& check, std::vector<Skip>& skips) {
     if (budget.over(skips)) return;
     futures = sequels(check, futures);
     for (Future& future : futures) {
-      if (const auto found = known.find(future.observations); found != known.end()) future.action = found->second;
+      if (const auto found = known.find(future.observations); found != known.end())
+        future.action = found->second;
     }
     // First a few dot products for every future, then refinement for the rest, likeliest first.
     Request glance = request;

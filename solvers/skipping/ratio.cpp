@@ -21,13 +21,14 @@ struct Level {
 };
 
 // The least and greatest likelihood of each observation over a belief's states.
-std::map<Index, Interval> likelihood_ranges(const ExplicitView& model, const Belief& belief, Action action,
-                                            bool count_zeros) {
+std::map<Index, Interval> likelihood_ranges(const ExplicitView& model, const Belief& belief,
+                                            Action action, bool count_zeros) {
   std::map<Index, Interval> ranges;
   std::map<Index, std::size_t> senders;
   for (const Entry& entry : belief.entries()) {
     model.for_each_observation(action, entry.index, [&](Index observation, double likelihood) {
-      Interval& range = ranges.try_emplace(observation, Interval{likelihood, likelihood}).first->second;
+      Interval& range =
+          ranges.try_emplace(observation, Interval{likelihood, likelihood}).first->second;
       range = {std::min(range.lower, likelihood), std::max(range.upper, likelihood)};
       ++senders[observation];
     });
@@ -39,7 +40,8 @@ std::map<Index, Interval> likelihood_ranges(const ExplicitView& model, const Bel
 }
 
 // As printed: positive likelihoods only, and the last step's states for every step.
-double published_factor(const ExplicitView& model, const Belief& blind, const std::vector<Level>& levels) {
+double published_factor(const ExplicitView& model, const Belief& blind,
+                        const std::vector<Level>& levels) {
   double factor = 1;
   for (const Level& level : levels) {
     Interval all{1, 0};
@@ -53,8 +55,8 @@ double published_factor(const ExplicitView& model, const Belief& blind, const st
 }
 
 // The sequences one observation longer that still have a chance, greatest factor first.
-std::vector<Sequence> extended(const SkipCheck& check, const std::vector<Sequence>& sequences, const Belief& blind,
-                               const std::vector<Level>& levels) {
+std::vector<Sequence> extended(const SkipCheck& check, const std::vector<Sequence>& sequences,
+                               const Belief& blind, const std::vector<Level>& levels) {
   const bool published = check.options.rule == SkipRule::published;
   const double printed = published ? published_factor(check.model, blind, levels) : 0;
   auto ranges = likelihood_ranges(check.model, blind, levels.back().action, true);
@@ -77,13 +79,15 @@ std::vector<Sequence> extended(const SkipCheck& check, const std::vector<Sequenc
 std::vector<Interval> widened(std::span<const Interval> bounds, double factor, double shift) {
   std::vector<Interval> wide;
   for (const auto& [lower, upper] : bounds) {
-    wide.push_back({lower - (1 - factor) * (lower + shift), upper + (1 / factor - 1) * (upper + shift)});
+    wide.push_back(
+        {lower - (1 - factor) * (lower + shift), upper + (1 / factor - 1) * (upper + shift)});
   }
   return wide;
 }
 
 // Whether refining can no longer change which sequences pass.
-bool settled(std::span<const Interval> bounds, const std::vector<Sequence>& sequences, double shift, double epsilon) {
+bool settled(std::span<const Interval> bounds, const std::vector<Sequence>& sequences, double shift,
+             double epsilon) {
   const auto failing = std::ranges::partition_point(sequences, [&](const Sequence& sequence) {
     return separated(widened(bounds, sequence.factor, shift), epsilon).has_value();
   });
@@ -107,21 +111,26 @@ void find_ratio_skips(const SkipCheck& check, std::vector<Skip>& skips) {
   for (Request request : check.coming) {
     if (budget.over(found)) break;
     Level& level = levels.emplace_back(Level{action, {}});
-    for (const Outcome& outcome : allowed_outcomes(check, blind, action)) level.allowed.push_back(outcome.observation);
+    for (const Outcome& outcome : allowed_outcomes(check, blind, action))
+      level.allowed.push_back(outcome.observation);
     blind = predict(check.model, blind, action);
     sequences = extended(check, sequences, blind, levels);
     if (sequences.empty()) break;
 
     const double discount = check.model.discount();
-    const double steps = check.tail ? 1 / (1 - discount) : discounted_steps(discount, 0, request.horizon);
+    const double steps =
+        check.tail ? 1 / (1 - discount) : discounted_steps(discount, 0, request.horizon);
     const double shift = std::max(0.0, -check.model.reward_range().lower) * steps;
-    request.enough = [&](std::span<const Interval> bounds) { return settled(bounds, sequences, shift, check.epsilon); };
+    request.enough = [&](std::span<const Interval> bounds) {
+      return settled(bounds, sequences, shift, check.epsilon);
+    };
     const Decision plan = budget.plan(blind, request);
     const Guarantee worth = plan.regret_bound ? Guarantee::certified : Guarantee::estimated;
 
     std::size_t passed = 0;
     for (const Sequence& sequence : sequences) {
-      Decision decision = decide(widened(plan.bounds, sequence.factor, shift), check.epsilon, worth);
+      Decision decision =
+          decide(widened(plan.bounds, sequence.factor, shift), check.epsilon, worth);
       if (decision.guarantee == Guarantee::none || (passed > 0 && decision.action != action)) break;
       if (check.options.rule == SkipRule::published) {
         decision.guarantee = Guarantee::none;

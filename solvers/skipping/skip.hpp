@@ -28,7 +28,8 @@ struct SkipOptions {
   std::optional<std::uint64_t> edges{};
 };
 
-// After these observations no replanning is needed: `decision` holds what a fresh plan could choose.
+// After these observations no replanning is needed: `decision` holds what a fresh plan could
+// choose.
 struct Skip {
   std::vector<Index> observations;
   Decision decision;

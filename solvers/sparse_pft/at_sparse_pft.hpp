@@ -19,9 +19,11 @@ class AtSparsePft {
   explicit AtSparsePft(const Model& model, const SparsePftOptions& options = {})
       : model_{&model},
         options_{options},
-        tree_{std::make_unique<detail::ParticleTree<Model>>(model, options, detail::resolve_threads(options.threads))},
-        refiner_{*tree_, {model.action_count(), model.discount(), options.epsilon, Guarantee::estimated,
-                          detail::resolve_threads(options.threads), options.memory}} {
+        tree_{std::make_unique<detail::ParticleTree<Model>>(
+            model, options, detail::resolve_threads(options.threads))},
+        refiner_{*tree_,
+                 {model.action_count(), model.discount(), options.epsilon, Guarantee::estimated,
+                  detail::resolve_threads(options.threads), options.memory}} {
     detail::check(options_, sizeof(Particle<State>), 1);
     if (options.pattern) (void)Topology{*options.pattern};
   }
@@ -42,16 +44,18 @@ class AtSparsePft {
 
     Decision decision;
     if (options_.pattern || depth < request.horizon || live_.empty()) {
-      const Interval unseen = detail::value_range(model_->reward_range(), model_->discount(), depth, request.horizon);
-      for (Interval& value : bounds) value = {alive * (value.lower + unseen.lower), alive * (value.upper + unseen.upper)};
+      const Interval unseen =
+          detail::value_range(model_->reward_range(), model_->discount(), depth, request.horizon);
+      for (Interval& value : bounds)
+        value = {alive * (value.lower + unseen.lower), alive * (value.upper + unseen.upper)};
       decision = detail::decide(bounds, options_.epsilon, Guarantee::estimated);
     } else {
       root_ = &tree_->root(live_, request.horizon, request.rng, bounds);
       decision = refiner_.plan(*root_, alive, request, meter);
     }
     tree_->add_counts(decision);
-    decision.confidence = detail::sampling_confidence(options_, bounds.size(), model_->reward_range(),
-                                                      model_->discount(), request.horizon);
+    decision.confidence = detail::sampling_confidence(
+        options_, bounds.size(), model_->reward_range(), model_->discount(), request.horizon);
     decision.seconds = meter.seconds();
     return decision;
   }
@@ -63,7 +67,8 @@ class AtSparsePft {
 
  private:
   // The root's bounds before any refinement, and the depth that the budget let them reach.
-  std::pair<std::vector<Interval>, int> first_bounds(const Request& request, const detail::WalkBudget& budget) {
+  std::pair<std::vector<Interval>, int> first_bounds(const Request& request,
+                                                     const detail::WalkBudget& budget) {
     if (live_.empty()) return {std::vector<Interval>(model_->action_count()), request.horizon};
     if (!options_.pattern && tree_->has_tables()) {
       return {tree_->table_bounds(live_, request.horizon), request.horizon};
@@ -71,7 +76,8 @@ class AtSparsePft {
     std::string pattern = options_.pattern.value_or("");
     return detail::deepen(request.horizon, budget, [&](int steps) {
       pattern.resize(std::max<std::size_t>(pattern.size(), steps - 1), 'o');
-      return tree_->pattern_bounds(live_, std::string_view{pattern}.substr(0, steps - 1), request.rng);
+      return tree_->pattern_bounds(live_, std::string_view{pattern}.substr(0, steps - 1),
+                                   request.rng);
     });
   }
 

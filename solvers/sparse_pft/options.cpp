@@ -15,23 +15,26 @@ void check(const SparsePftOptions& options, std::size_t particle_bytes, int hori
   }
   if (!(options.lambda > 0)) throw InputError{"lambda must be positive"};
   // A walk holds a predicted and a weighed set at each depth.
-  const auto largest = std::max({options.particles, options.observations, options.revealed_particles.value_or(0)});
-  check_memory(2.0 * static_cast<double>(largest) * static_cast<double>(particle_bytes) * horizon, options.memory,
-               "the particles of one path");
+  const auto largest =
+      std::max({options.particles, options.observations, options.revealed_particles.value_or(0)});
+  check_memory(2.0 * static_cast<double>(largest) * static_cast<double>(particle_bytes) * horizon,
+               options.memory, "the particles of one path");
 }
 
-Confidence sampling_confidence(const SparsePftOptions& options, std::size_t actions, Interval rewards,
-                               double discount, int horizon) {
+Confidence sampling_confidence(const SparsePftOptions& options, std::size_t actions,
+                               Interval rewards, double discount, int horizon) {
   const double depth = horizon - 1;
   const auto samples = static_cast<double>(std::min(options.particles, options.observations));
   const auto branches = static_cast<double>(actions);
-  const double largest = std::max(-rewards.lower, rewards.upper) * discounted_steps(discount, 0, horizon);
+  const double largest =
+      std::max(-rewards.lower, rewards.upper) * discounted_steps(discount, 0, horizon);
   const double log_failure = std::log(2 * branches) + depth * std::log(branches * samples) -
                              samples * options.lambda * options.lambda / (2 * largest * largest);
   Confidence confidence{.error = std::max(0.0, depth * (depth - 1) / 2 * options.lambda),
                         .probability = std::max(0.0, 1 - std::exp(log_failure))};
   // An error of 0 is false wherever sampling remains, and one of the whole range says nothing.
-  confidence.vacuous = confidence.probability == 0 || confidence.error == 0 || confidence.error >= 2 * largest;
+  confidence.vacuous =
+      confidence.probability == 0 || confidence.error == 0 || confidence.error >= 2 * largest;
   return confidence;
 }
 

@@ -31,8 +31,8 @@ namespace detail {
 void check(const SparsePftOptions& options, std::size_t particle_bytes, int horizon);
 
 // The paper's Theorem 2 at the root.
-Confidence sampling_confidence(const SparsePftOptions& options, std::size_t actions, Interval rewards,
-                               double discount, int horizon);
+Confidence sampling_confidence(const SparsePftOptions& options, std::size_t actions,
+                               Interval rewards, double discount, int horizon);
 
 }  // namespace detail
 }  // namespace atpomdp

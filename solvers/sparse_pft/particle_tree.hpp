@@ -24,12 +24,14 @@ class ParticleTree final : public Tree {
       : model_{model}, options_{options}, actions_{model.action_count()} {
     if constexpr (ExplicitModel<Model>) {
       if (options.tables && !is_large(model)) {
-        const TableOptions tables{.informed = !options.pattern, .threads = threads, .memory = options.memory};
+        const TableOptions tables{
+            .informed = !options.pattern, .threads = threads, .memory = options.memory};
         lower_.emplace(model, tables);
         upper_.emplace(model, tables);
       }
     }
-    while (std::ssize(workers_) < threads) workers_.push_back({{model, options, upper_ ? &*upper_ : nullptr}});
+    while (std::ssize(workers_) < threads)
+      workers_.push_back({{model, options, upper_ ? &*upper_ : nullptr}});
   }
 
   void extend_tables(int horizon) {
@@ -50,7 +52,8 @@ class ParticleTree final : public Tree {
   // The bounds on each action under a pattern. Each action's lower and upper tree is a task.
   std::vector<Interval> pattern_bounds(Particles belief, std::string_view pattern, const Rng& rng) {
     std::vector<Interval> bounds(actions_);
-    const double work = 10.0 * static_cast<double>(options_.particles) * std::pow(actions_, pattern.size());
+    const double work =
+        10.0 * static_cast<double>(options_.particles) * std::pow(actions_, pattern.size());
     const int threads = threads_for(work, budget_->threads(std::ssize(workers_)));
     parallel_for(2 * actions_, threads, [&](std::size_t task, int worker) {
       const Side side = task % 2 == 0 ? Side::lower : Side::upper;
@@ -67,7 +70,8 @@ class ParticleTree final : public Tree {
     read_tables(belief, steps, worker);
     for (Action action = 0; action < actions_; ++action) {
       Interval& value = worker.bounds[action];
-      value = uncrossed({lower_->best_after(steps, worker.entries, action, worker.sums), value.upper});
+      value =
+          uncrossed({lower_->best_after(steps, worker.entries, action, worker.sums), value.upper});
     }
     return worker.bounds;
   }
@@ -93,7 +97,8 @@ class ParticleTree final : public Tree {
     const auto& node = static_cast<const ParticleNode&>(open);
     Worker& worker = workers_[worker_number];
     auto& prediction = worker.walker.expand(node.belief, action, node.steps, node.rng);
-    const std::span<Branch> branches = worker.arena.template filled<Branch>(prediction.readings.size());
+    const std::span<Branch> branches =
+        worker.arena.template filled<Branch>(prediction.readings.size());
     for (std::size_t at = 0; at < branches.size(); ++at) {
       const auto& [observation, probability] = prediction.readings[at];
       const Particles posterior = worker.walker.sampler().weigh(action, observation, prediction);
@@ -111,7 +116,8 @@ class ParticleTree final : public Tree {
   [[nodiscard]] double cost(const Node& node) const override {
     const auto particles = static_cast<double>(options_.particles);
     if (has_tables()) return 3000 + 5 * particles;
-    return 10 * particles * static_cast<double>(options_.observations) * std::pow(actions_, node.steps - 1);
+    return 10 * particles * static_cast<double>(options_.observations) *
+           std::pow(actions_, node.steps - 1);
   }
 
   [[nodiscard]] std::uint64_t bytes() const override {
@@ -142,7 +148,8 @@ class ParticleTree final : public Tree {
   }
 
   static Interval best_of(std::span<const Interval> bounds) {
-    return {std::ranges::max(bounds, {}, &Interval::lower).lower, std::ranges::max(bounds, {}, &Interval::upper).upper};
+    return {std::ranges::max(bounds, {}, &Interval::lower).lower,
+            std::ranges::max(bounds, {}, &Interval::upper).upper};
   }
 
   // A child with every edge open. It needs a node only if there is a gap to close.
@@ -157,12 +164,15 @@ class ParticleTree final : public Tree {
       const std::string_view pattern = std::string_view{all_open_}.substr(0, steps - 1);
       worker.bounds.resize(actions_);
       for (Action action = 0; action < actions_; ++action) {
-        worker.bounds[action] = uncrossed({worker.walker.action_value(Side::lower, belief, action, pattern, rng),
-                                           worker.walker.action_value(Side::upper, belief, action, pattern, rng)});
+        worker.bounds[action] =
+            uncrossed({worker.walker.action_value(Side::lower, belief, action, pattern, rng),
+                       worker.walker.action_value(Side::upper, belief, action, pattern, rng)});
       }
     }
     const Interval value = best_of(worker.bounds);
-    return {.value = value, .node = value.gap() > 0 ? make_node(belief, steps, rng, worker.bounds, worker) : nullptr};
+    return {
+        .value = value,
+        .node = value.gap() > 0 ? make_node(belief, steps, rng, worker.bounds, worker) : nullptr};
   }
 
   void read_tables(Particles belief, int steps, Worker& worker) const {
@@ -182,12 +192,15 @@ class ParticleTree final : public Tree {
     }
   }
 
-  Node* make_node(Particles belief, int steps, const Rng& rng, std::span<const Interval> bounds, Worker& worker) {
+  Node* make_node(Particles belief, int steps, const Rng& rng, std::span<const Interval> bounds,
+                  Worker& worker) {
     const std::span<Edge> edges = worker.arena.template filled<Edge>(actions_);
     for (Action action = 0; action < actions_; ++action) edges[action].value = bounds[action];
     ++worker.nodes;
-    return worker.arena.make(ParticleNode{{.value = best_of(bounds), .edges = edges.data(), .steps = steps},
-                                          worker.arena.copy(belief), rng});
+    return worker.arena.make(
+        ParticleNode{{.value = best_of(bounds), .edges = edges.data(), .steps = steps},
+                     worker.arena.copy(belief),
+                     rng});
   }
 
   const Model& model_;

@@ -11,7 +11,8 @@
 namespace atpomdp::detail {
 
 // The particle filter inside the tree, for one thread. Particle sets hold live states only, with
-// weights that sum to 1. An explicit model's equal states are merged, and so are equal observations.
+// weights that sum to 1. An explicit model's equal states are merged, and so are equal
+// observations.
 template <LikelihoodModel Model>
 class Sampler {
  public:
@@ -66,9 +67,11 @@ class Sampler {
     if constexpr (ExplicitModel<Model>) {
       states_.resize(count);
       resample<State>(out.particles, states_, rng);
-      for (const Index next : states_) add_reading(model_->sample_observation(action, next, rng), share, out);
+      for (const Index next : states_)
+        add_reading(model_->sample_observation(action, next, rng), share, out);
     } else {
-      for (std::size_t drawn = 0; drawn < count; ++drawn) add_reading(out.sensed[rng.below(out.sensed.size())], share, out);
+      for (std::size_t drawn = 0; drawn < count; ++drawn)
+        add_reading(out.sensed[rng.below(out.sensed.size())], share, out);
     }
   }
 
@@ -81,17 +84,20 @@ class Sampler {
       if (weighed > 0) out.posterior.push_back({state, weighed});
       total += weighed;
     }
-    if (out.posterior.empty()) throw InputError{"the model gives likelihood 0 to an observation that its own step drew"};
+    if (out.posterior.empty())
+      throw InputError{"the model gives likelihood 0 to an observation that its own step drew"};
     for (auto& particle : out.posterior) particle.weight /= total;
     return out.posterior;
   }
 
   // Where the model gives no mean, at least `count` rewards are sampled.
   double mean_reward(Particles belief, Action action, std::size_t count, Rng rng) const {
-    const std::size_t draws = GivesMeanReward<Model> ? 1 : (count + belief.size() - 1) / belief.size();
+    const std::size_t draws =
+        GivesMeanReward<Model> ? 1 : (count + belief.size() - 1) / belief.size();
     double sum = 0;
     for (const auto& [state, weight] : belief) {
-      for (std::size_t draw = 0; draw < draws; ++draw) sum += weight * reward_of(*model_, state, action, rng);
+      for (std::size_t draw = 0; draw < draws; ++draw)
+        sum += weight * reward_of(*model_, state, action, rng);
     }
     return sum / static_cast<double>(draws);
   }
@@ -110,7 +116,8 @@ class Sampler {
       distinct += counts_[state]++ == 0 ? 1 : 0;
     }
     for (const Index state : std::span{states_}.first(distinct)) {
-      if (!model_->terminal(state)) out.particles.push_back({state, static_cast<double>(counts_[state])});
+      if (!model_->terminal(state))
+        out.particles.push_back({state, static_cast<double>(counts_[state])});
       counts_[state] = 0;
     }
   }

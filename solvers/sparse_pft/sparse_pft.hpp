@@ -19,7 +19,9 @@ class SparsePft {
   using State = typename Model::State;
 
   explicit SparsePft(const Model& model, const SparsePftOptions& options = {})
-      : model_{&model}, options_{options}, walkers_(detail::resolve_threads(options.threads), {model, options}) {
+      : model_{&model},
+        options_{options},
+        walkers_(detail::resolve_threads(options.threads), {model, options}) {
     prepare(1);
   }
 
@@ -31,16 +33,17 @@ class SparsePft {
     detail::WalkBudget budget{meter};
     for (auto& walker : walkers_) walker.begin(request.horizon, request.rng, budget);
     const double alive = detail::live_particles(*model_, belief, root_);
-    auto [values, depth] = detail::deepen(request.horizon, budget,
-                                          [&](int steps) { return action_values(steps, request.rng, budget); });
+    auto [values, depth] = detail::deepen(request.horizon, budget, [&](int steps) {
+      return action_values(steps, request.rng, budget);
+    });
     for (double& value : values) value *= alive;
 
     Decision decision = decide_by_value(values);
     if (depth < request.horizon) {
       std::ranges::fill(decision.bounds, Interval{kUnknown, kUnknown});
     }
-    decision.confidence = detail::sampling_confidence(options_, values.size(), model_->reward_range(),
-                                                      model_->discount(), request.horizon);
+    decision.confidence = detail::sampling_confidence(
+        options_, values.size(), model_->reward_range(), model_->discount(), request.horizon);
     for (const auto& walker : walkers_) {
       decision.closed_edges += walker.closed_edges();
       decision.particle_steps += walker.particle_steps();
@@ -74,18 +77,21 @@ class SparsePft {
         for (std::size_t at = 0; at < prediction.readings.size(); ++at) {
           const auto& [observation, probability] = prediction.readings[at];
           const auto posterior = first.sampler().weigh(action, observation, prediction);
-          detail::check_memory(static_cast<double>(arena_.bytes()), options_.memory, "the first level of particles");
+          detail::check_memory(static_cast<double>(arena_.bytes()), options_.memory,
+                               "the first level of particles");
           subtrees_.push_back({action, at, probability, arena_.copy(posterior)});
         }
       }
     }
 
     const std::string closed(std::max(steps - 2, 0), 'c');
-    const double work = 5.0 * static_cast<double>(options_.particles) * std::pow(static_cast<double>(subtrees_.size()), steps - 1);
+    const double work = 5.0 * static_cast<double>(options_.particles) *
+                        std::pow(static_cast<double>(subtrees_.size()), steps - 1);
     const int threads = detail::threads_for(work, budget.threads(std::ssize(walkers_)));
     detail::parallel_for(subtrees_.size(), threads, [&](std::size_t at, int worker) {
       Subtree& subtree = subtrees_[at];
-      subtree.value = walkers_[worker].value(detail::Side::lower, subtree.belief, closed, rng.split(subtree.branch));
+      subtree.value = walkers_[worker].value(detail::Side::lower, subtree.belief, closed,
+                                             rng.split(subtree.branch));
     });
     for (const Subtree& subtree : subtrees_) {
       values[subtree.action] += model_->discount() * subtree.probability * subtree.value;

@@ -27,13 +27,15 @@ class alignas(64) SampledWalker {
   // What is left to walk: a letter for each step after this decision.
   using Pattern = std::string_view;
 
-  SampledWalker(const Model& model, const SparsePftOptions& options, const UpperTable* qmdp = nullptr)
+  SampledWalker(const Model& model, const SparsePftOptions& options,
+                const UpperTable* qmdp = nullptr)
       : model_{&model},
         qmdp_{qmdp},
         sampler_{model},
         particles_{options.particles},
         observations_{options.observations},
-        revealed_particles_{options.revealed_particles.value_or(ExplicitModel<Model> ? options.particles : 1)},
+        revealed_particles_{
+            options.revealed_particles.value_or(ExplicitModel<Model> ? options.particles : 1)},
         most_remembered_{options.memory / 256} {}
 
   void begin(int horizon, const Rng& rng, WalkBudget& budget) {
@@ -46,7 +48,9 @@ class alignas(64) SampledWalker {
   }
 
   [[nodiscard]] std::uint64_t closed_edges() const { return tally_.edges; }
-  [[nodiscard]] std::uint64_t particle_steps() const { return sampler_.particle_steps() - steps_before_; }
+  [[nodiscard]] std::uint64_t particle_steps() const {
+    return sampler_.particle_steps() - steps_before_;
+  }
   [[nodiscard]] Sampler<Model>& sampler() { return sampler_; }
 
   // Samples a closed edge into the buffers for `steps` left.
@@ -74,11 +78,14 @@ class alignas(64) SampledWalker {
   }
 
   // Once the budget is spent the result means nothing, and the caller must drop it.
-  double action_value(Side side, Particles belief, Action action, Pattern pattern, Rng rng, std::size_t count) {
+  double action_value(Side side, Particles belief, Action action, Pattern pattern, Rng rng,
+                      std::size_t count) {
     if (pattern.empty()) return sampler_.mean_reward(belief, action, count, rng);
     const bool closed = pattern.front() == 'c';
     const std::size_t work = closed ? count * observations_ : count;
-    if (!(closed && side == Side::lower ? budget_->allows_closing(tally_, work) : budget_->allows(tally_, work))) return 0;
+    if (!(closed && side == Side::lower ? budget_->allows_closing(tally_, work)
+                                        : budget_->allows(tally_, work)))
+      return 0;
 
     Prediction& prediction = levels_[pattern.size()];
     const Pattern rest = pattern.substr(1);
@@ -88,7 +95,8 @@ class alignas(64) SampledWalker {
       sampler_.observe(action, observations_, rng, prediction);
       for (std::size_t at = 0; at < prediction.readings.size(); ++at) {
         const auto& [observation, probability] = prediction.readings[at];
-        later += probability * value(side, sampler_.weigh(action, observation, prediction), rest, rng.split(at), count);
+        later += probability * value(side, sampler_.weigh(action, observation, prediction), rest,
+                                     rng.split(at), count);
       }
     } else if (side == Side::upper) {
       for (std::size_t at = 0; at < prediction.particles.size(); ++at) {
@@ -109,7 +117,8 @@ class alignas(64) SampledWalker {
       // The samples depend on the state and depth alone, so remembering them changes nothing.
       const std::uint64_t key = std::uint64_t{state} << 16U | steps;
       if (const auto known = revealed_.find(key); known != revealed_.end()) return known->second;
-      const double found = value(Side::upper, {&certain, 1}, pattern, revealed_rng_.split(~key), revealed_particles_);
+      const double found = value(Side::upper, {&certain, 1}, pattern, revealed_rng_.split(~key),
+                                 revealed_particles_);
       if (revealed_.size() < most_remembered_) revealed_.emplace(key, found);
       return found;
     } else {

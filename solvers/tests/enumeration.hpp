@@ -27,18 +27,22 @@ inline Dense enumerate(const TableModel& model, const Dense& belief, const std::
     Dense next(belief.size());
     for (Index state = 0; state < belief.size(); ++state) {
       values[action] += belief[state] * model.reward(state, action);
-      for (const auto& [to, probability] : model.transitions(state, action)) next[to] += belief[state] * probability;
+      for (const auto& [to, probability] : model.transitions(state, action))
+        next[to] += belief[state] * probability;
     }
     if (letters.empty()) continue;
     const char letter = letters.front();
-    const std::size_t parts = letter == 'c' ? model.observation_count() : letter == 's' ? belief.size() : 1;
+    const std::size_t parts = letter == 'c'   ? model.observation_count()
+                              : letter == 's' ? belief.size()
+                                              : 1;
     for (Index part = 0; part < parts; ++part) {
       Dense joint = next;
       for (Index state = 0; state < joint.size(); ++state) {
         if (letter == 'c') joint[state] *= model.likelihood(action, state, part);
         if (letter == 's' && state != part) joint[state] = 0;
       }
-      values[action] += model.discount() * std::ranges::max(enumerate(model, joint, letters.substr(1)));
+      values[action] +=
+          model.discount() * std::ranges::max(enumerate(model, joint, letters.substr(1)));
     }
   }
   return values;
@@ -59,7 +63,9 @@ inline Dense lower_bounds(const Decision& decision) {
   return values;
 }
 
-inline double loss(const Dense& values, Action action) { return std::ranges::max(values) - values[action]; }
+inline double loss(const Dense& values, Action action) {
+  return std::ranges::max(values) - values[action];
+}
 
 inline bool brackets(const Decision& decision, const Dense& values, double slack = 1e-9) {
   return std::ranges::equal(decision.bounds, values, [&](Interval bounds, double value) {
@@ -71,7 +77,8 @@ inline bool brackets(const Decision& decision, const Dense& values, double slack
 inline double distance(const Decision& decision, const Dense& lower, const Dense& upper) {
   double greatest = 0;
   for (Action action = 0; action < lower.size(); ++action) {
-    for (const double error : {decision.bounds[action].lower - lower[action], decision.bounds[action].upper - upper[action]}) {
+    for (const double error : {decision.bounds[action].lower - lower[action],
+                               decision.bounds[action].upper - upper[action]}) {
       greatest = std::isnan(error) ? HUGE_VAL : std::max(greatest, std::abs(error));
     }
   }

@@ -21,7 +21,8 @@ void close_at_random(Topology& topology, const TableModel& model, int horizon, R
   std::vector<Topology::Turn> history;
   for (auto depth = rng.below(horizon - 1); depth > 0; --depth) {
     Topology::Turn turn{rng.below(model.action_count())};
-    if (topology.closed(history, turn.action)) turn.observation = rng.below(model.observation_count());
+    if (topology.closed(history, turn.action))
+      turn.observation = rng.below(model.observation_count());
     history.push_back(turn);
   }
   topology.close(history, rng.below(model.action_count()));
@@ -43,7 +44,8 @@ BOOST_AUTO_TEST_CASE(the_full_tree_and_qmdp_match_their_definitions) {
     const int horizon = 1 + seed % 4;
     const Dense optimal = optimal_values(model, model.start(), horizon);
     BOOST_TEST(distance(Exact{model}.plan(model.start(), {horizon}), optimal, optimal) < 1e-9);
-    const Dense revealed = enumerate(model, dense(model, model.start()), std::string(horizon - 1, 's'));
+    const Dense revealed =
+        enumerate(model, dense(model, model.start()), std::string(horizon - 1, 's'));
     BOOST_TEST(distance(Qmdp{model}.plan(model.start(), {horizon}), revealed, revealed) < 1e-9);
   }
 }
@@ -54,8 +56,10 @@ BOOST_AUTO_TEST_CASE(each_pattern_gives_the_papers_bounds) {
     const Dense start = dense(model, model.start());
     const int horizon = seed < 5 ? 5 : 4;
     for (const std::string& pattern : Topology::patterns(horizon)) {
-      const Decision decision = AtExact{model, {.topology = Topology{pattern}}}.plan(model.start(), {horizon});
-      BOOST_TEST(distance(decision, enumerate(model, start, pattern), enumerate(model, start, revealing(pattern))) < 1e-9,
+      const Decision decision =
+          AtExact{model, {.topology = Topology{pattern}}}.plan(model.start(), {horizon});
+      BOOST_TEST(distance(decision, enumerate(model, start, pattern),
+                          enumerate(model, start, revealing(pattern))) < 1e-9,
                  "seed " << seed << ", pattern " << pattern);
     }
   }
@@ -86,10 +90,12 @@ BOOST_AUTO_TEST_CASE(closing_every_edge_one_by_one_gives_the_optimal_values) {
   Topology topology;
   for (Action first = 0; first < 3; ++first) {
     topology.close({}, first);
-    for (Action second = 0; second < 3; ++second) topology.close(std::vector<Topology::Turn>{{first}}, second);
+    for (Action second = 0; second < 3; ++second)
+      topology.close(std::vector<Topology::Turn>{{first}}, second);
   }
   const Dense optimal = optimal_values(model, model.start(), 3);
-  BOOST_TEST(distance(AtExact{model, {.topology = topology}}.plan(model.start(), {3}), optimal, optimal) < 1e-9);
+  BOOST_TEST(distance(AtExact{model, {.topology = topology}}.plan(model.start(), {3}), optimal,
+                      optimal) < 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(refinement_certifies_an_optimal_action_even_on_ties) {
@@ -101,7 +107,8 @@ BOOST_AUTO_TEST_CASE(refinement_certifies_an_optimal_action_even_on_ties) {
     BOOST_TEST((decision.guarantee == Guarantee::certified), "seed " << seed);
     BOOST_TEST(brackets(decision, optimal), "seed " << seed);
     BOOST_TEST(loss(optimal, decision.action) < 1e-9, "seed " << seed);
-    const Decision whole = AtExact{model}.plan(model.start(), {.horizon = horizon, .enough = never});
+    const Decision whole =
+        AtExact{model}.plan(model.start(), {.horizon = horizon, .enough = never});
     BOOST_TEST(distance(whole, optimal, optimal) < 1e-9, "seed " << seed);
   }
 }
@@ -109,7 +116,8 @@ BOOST_AUTO_TEST_CASE(refinement_certifies_an_optimal_action_even_on_ties) {
 BOOST_AUTO_TEST_CASE(any_cut_off_leaves_true_bounds_and_a_true_regret) {
   int unfinished = 0;
   for (int seed = 0; seed < 60; ++seed) {
-    const TableModel model = random_model(seed, {.rewards = {0, 1}, .terminal = seed % 2 == 0, .twins = seed % 3 == 0});
+    const TableModel model =
+        random_model(seed, {.rewards = {0, 1}, .terminal = seed % 2 == 0, .twins = seed % 3 == 0});
     const Dense optimal = optimal_values(model, model.start(), 5);
     const auto check = [&](const Decision& decision) {
       BOOST_TEST(brackets(decision, optimal));
@@ -121,8 +129,9 @@ BOOST_AUTO_TEST_CASE(any_cut_off_leaves_true_bounds_and_a_true_regret) {
     for (const std::uint64_t edges : {0, 1, 3, 10, 30}) {
       const Request request{5, {.edges = edges}};
       const Decision refined = AtExact{model}.plan(model.start(), request);
-      for (const Decision& decision : {refined, Exact{model}.plan(model.start(), request),
-                                       AtExact{model, {.topology = Topology{"cocc"}}}.plan(model.start(), request)}) {
+      for (const Decision& decision :
+           {refined, Exact{model}.plan(model.start(), request),
+            AtExact{model, {.topology = Topology{"cocc"}}}.plan(model.start(), request)}) {
         check(decision);
         BOOST_TEST(decision.closed_edges <= edges);
       }
@@ -134,8 +143,10 @@ BOOST_AUTO_TEST_CASE(any_cut_off_leaves_true_bounds_and_a_true_regret) {
 }
 
 BOOST_AUTO_TEST_CASE(the_memory_cap_stops_the_search) {
-  const TableModel model = random_model(3, {.states = 30, .observations = 8, .rewards = {0, 1}, .twins = true});
-  const Decision decision = AtExact{model, {.memory = 1'000'000}}.plan(model.start(), {.horizon = 12, .enough = never});
+  const TableModel model =
+      random_model(3, {.states = 30, .observations = 8, .rewards = {0, 1}, .twins = true});
+  const Decision decision =
+      AtExact{model, {.memory = 1'000'000}}.plan(model.start(), {.horizon = 12, .enough = never});
   BOOST_TEST(decision.bytes >= 1'000'000U);
   BOOST_TEST(decision.bytes < 1'100'000U);
 }
@@ -157,7 +168,8 @@ BOOST_AUTO_TEST_CASE(what_is_kept_between_decisions_stays_true) {
     Belief belief = model.start();
     for (int step = 0; step < 15; ++step) {
       const int horizon = 2 + static_cast<int>(rng.below(4));
-      const Decision decision = solver.plan(belief, {.horizon = horizon, .budget = {.edges = rng.below(40)}, .enough = never});
+      const Decision decision = solver.plan(
+          belief, {.horizon = horizon, .budget = {.edges = rng.below(40)}, .enough = never});
       BOOST_TEST(brackets(decision, optimal_values(model, belief, horizon)), "seed " << seed);
       const auto futures = outcomes(model, belief, decision.action);
       belief = futures[rng.below(futures.size())].belief;
@@ -180,7 +192,8 @@ BOOST_AUTO_TEST_CASE(reset_forgets_everything) {
 BOOST_AUTO_TEST_CASE(tail_bounds_bracket_the_endless_value) {
   for (int seed = 0; seed < 40; ++seed) {
     // Beyond eight steps, a discount of 0.2 leaves less than 4e-5.
-    const TableModel model = random_model(seed, {.actions = 2, .observations = 2, .discount = 0.2, .terminal = seed % 2 == 0});
+    const TableModel model = random_model(
+        seed, {.actions = 2, .observations = 2, .discount = 0.2, .terminal = seed % 2 == 0});
     const Dense nearly = optimal_values(model, model.start(), 8);
     for (const int horizon : {1, 3, 20}) {
       const Request request{.horizon = horizon, .budget = {.edges = 300}, .enough = never};
@@ -191,7 +204,9 @@ BOOST_AUTO_TEST_CASE(tail_bounds_bracket_the_endless_value) {
   }
   // Tiger's optimal value at the start is known to be 19.3714.
   const TableModel model = tiger();
-  const Request request{.horizon = 100, .budget = {.edges = 500}, .enough = [](auto bounds) { return bounds[0].gap() < 1e-4; }};
+  const Request request{.horizon = 100, .budget = {.edges = 500}, .enough = [](auto bounds) {
+                          return bounds[0].gap() < 1e-4;
+                        }};
   const Decision decision = AtExact{model, {.tail = true}}.plan(model.start(), request);
   BOOST_CHECK_CLOSE(decision.bounds[0].lower, 19.3714, 1e-2);
   BOOST_CHECK_CLOSE(decision.bounds[0].upper, 19.3714, 1e-2);
@@ -203,7 +218,8 @@ BOOST_AUTO_TEST_CASE(a_large_model_with_no_stored_rows_agrees_with_the_full_tree
   const RockSample model = make_rocksample({{"size", "7"}, {"rocks", "10"}});
   BOOST_TEST(detail::is_large(model));
   const Dense optimal = lower_bounds(Exact{model}.plan(model.start(), {4}));
-  BOOST_TEST(distance(AtExact{model}.plan(model.start(), {.horizon = 4, .enough = never}), optimal, optimal) < 1e-9);
+  BOOST_TEST(distance(AtExact{model}.plan(model.start(), {.horizon = 4, .enough = never}), optimal,
+                      optimal) < 1e-9);
 }
 
 // The mean return of a certified planner that looks to the end is the optimal value.
@@ -220,7 +236,8 @@ BOOST_AUTO_TEST_CASE(certified_play_earns_the_optimal_value) {
     Index state = model.sample_start(world);
     double earned = 0;
     for (int step = 0; step < kSteps; ++step) {
-      const auto [next, observation, reward] = model.step(state, agent.act().decision.action, world);
+      const auto [next, observation, reward] =
+          model.step(state, agent.act().decision.action, world);
       agent.observe(observation);
       earned += std::pow(model.discount(), step) * reward;
       state = next;
@@ -230,7 +247,8 @@ BOOST_AUTO_TEST_CASE(certified_play_earns_the_optimal_value) {
   }
   const double mean = sum / kTrials;
   const double error = std::sqrt((squares / kTrials - mean * mean) / kTrials);
-  BOOST_TEST(std::abs(mean - std::ranges::max(optimal_values(model, model.start(), kSteps))) < 4 * error);
+  BOOST_TEST(std::abs(mean - std::ranges::max(optimal_values(model, model.start(), kSteps))) <
+             4 * error);
 }
 
 BOOST_AUTO_TEST_CASE(bad_requests_are_refused) {

@@ -16,7 +16,8 @@ Request simulating(int horizon, std::uint64_t count) { return {horizon, {.simula
 // How far the chosen action's estimates are from the optimal value.
 double error(const Decision& decision, const Dense& optimal) {
   const Interval value = decision.bounds[decision.action];
-  return std::max(std::abs(value.lower - std::ranges::max(optimal)), std::abs(value.upper - std::ranges::max(optimal)));
+  return std::max(std::abs(value.lower - std::ranges::max(optimal)),
+                  std::abs(value.upper - std::ranges::max(optimal)));
 }
 
 template <class Solver>
@@ -30,7 +31,8 @@ void check_convergence(const PomcpOptions& options) {
     early += error(solver.plan(model.start(), simulating(3, 500)), optimal);
     const Decision decision = solver.plan(model.start(), simulating(3, 200'000));
     late += error(decision, optimal);
-    BOOST_TEST(error(decision, optimal) < 0.25, "seed " << seed << ": " << error(decision, optimal));
+    BOOST_TEST(error(decision, optimal) < 0.25,
+               "seed " << seed << ": " << error(decision, optimal));
     BOOST_TEST(loss(optimal, decision.action) < 1e-9, "seed " << seed);
   }
   BOOST_TEST(late < early / 5);
@@ -49,7 +51,8 @@ BOOST_AUTO_TEST_CASE(both_solvers_converge_to_the_optimal_value_and_action) {
 
 BOOST_AUTO_TEST_CASE(with_every_edge_open_the_trees_converge_to_the_papers_bounds) {
   const TableModel model = tiger();
-  const Decision decision = AtPomcp{model, {.pattern = "oo"}}.plan(model.start(), simulating(3, 300'000));
+  const Decision decision =
+      AtPomcp{model, {.pattern = "oo"}}.plan(model.start(), simulating(3, 300'000));
   const Dense start = dense(model, model.start());
   BOOST_TEST(std::abs(decision.bounds[0].lower - enumerate(model, start, "oo")[0]) < 0.2);
   BOOST_TEST(std::abs(decision.bounds[0].upper - enumerate(model, start, "ss")[0]) < 0.2);
@@ -60,7 +63,9 @@ BOOST_AUTO_TEST_CASE(edges_close_on_schedule) {
   const TableModel model = random_model(2, {.states = 10, .observations = 5});
   BOOST_TEST(AtPomcp{model}.plan(model.start(), simulating(10, 100)).closed_edges == 0U);
   BOOST_TEST(AtPomcp{model}.plan(model.start(), simulating(10, 1001)).closed_edges == 10U);
-  BOOST_TEST((AtPomcp{model, {.k = 10, .alpha = 2}}.plan(model.start(), simulating(10, 1001)).closed_edges == 10U));
+  BOOST_TEST((AtPomcp{model, {.k = 10, .alpha = 2}}
+                  .plan(model.start(), simulating(10, 1001))
+                  .closed_edges == 10U));
 }
 
 // The simulator throws if it is stepped from a terminal state.
@@ -77,12 +82,14 @@ BOOST_AUTO_TEST_CASE(a_bare_simulator_is_never_stepped_past_its_end) {
 BOOST_AUTO_TEST_CASE(a_legal_action_comes_back_from_any_budget) {
   const TableModel model = random_model(4, {.terminal = true});
   for (const Belief& belief : {model.start(), Belief::certain(3)}) {
-    for (const Budget& budget : {Budget{.seconds = 0}, Budget{.simulations = 0}, Budget{.simulations = 1}}) {
+    for (const Budget& budget :
+         {Budget{.seconds = 0}, Budget{.simulations = 0}, Budget{.simulations = 1}}) {
       BOOST_TEST(Pomcp{model}.plan(belief, {5, budget}).action < 3U);
       BOOST_TEST(AtPomcp{model}.plan(belief, {5, budget}).action < 3U);
     }
   }
-  const Decision capped = Pomcp{model, {.memory = 50'000}}.plan(model.start(), simulating(20, 1'000'000));
+  const Decision capped =
+      Pomcp{model, {.memory = 50'000}}.plan(model.start(), simulating(20, 1'000'000));
   BOOST_TEST(capped.bytes < 51'000U);
   BOOST_TEST(capped.simulations < 1'000'000U);
 }

@@ -73,7 +73,9 @@ BOOST_AUTO_TEST_CASE(the_published_rule_falls_into_the_trap_and_the_safe_rules_d
   const TableModel model = read_model(shared_file("reference/skip-trap.pomdp"));
   for (const int horizon : {1, 2, 3}) {
     const auto after_seeing_b = [&](SkipRule rule) {
-      Agent agent{model, AtExact{model}, {.horizon = horizon, .skip = SkipOptions{rule}, .concurrent = false}};
+      Agent agent{model,
+                  AtExact{model},
+                  {.horizon = horizon, .skip = SkipOptions{rule}, .concurrent = false}};
       agent.act();
       agent.observe(1);
       return agent.act();

@@ -48,15 +48,20 @@ void play(const TableModel& model, const AgentOptions& options, int episodes, Ta
 }
 
 AgentOptions skipping(SkipRule rule, int horizon, int depth = 1) {
-  return {.horizon = horizon, .skip = SkipOptions{.rule = rule, .depth = depth}, .concurrent = false};
+  return {
+      .horizon = horizon, .skip = SkipOptions{.rule = rule, .depth = depth}, .concurrent = false};
 }
 
 // The sensors are weak, or `ratio` would hardly ever skip.
 Tally on_random_models(SkipRule rule, double sensor_zeros, int models) {
   Tally tally;
   for (int seed = 0; seed < models; ++seed) {
-    const TableModel model = random_model(seed, {.states = 3, .zeros = 0.7, .sensor_zeros = sensor_zeros, .blur = 10,
-                                                 .rewards = {seed % 4 == 0 ? -3.0 : 0.0, 10}, .terminal = seed % 7 == 0});
+    const TableModel model = random_model(seed, {.states = 3,
+                                                 .zeros = 0.7,
+                                                 .sensor_zeros = sensor_zeros,
+                                                 .blur = 10,
+                                                 .rewards = {seed % 4 == 0 ? -3.0 : 0.0, 10},
+                                                 .terminal = seed % 7 == 0});
     AgentOptions options = skipping(rule, 1 + seed % 3, 1 + seed / 3 % 3);
     if (seed % 5 == 0) options.steps = 10;
     play(model, options, 3, tally);
@@ -70,9 +75,10 @@ BOOST_AUTO_TEST_SUITE(skipping_replanning)
 
 BOOST_AUTO_TEST_CASE(the_safe_rules_skip_and_are_never_wrong) {
   const TableModel beacon = make_beacon();
-  const TableModel tunnel = make_tunnel({{"sensor", "TUNNELSENSOR"}});
+  const TableModel tunnel = make_tunnel({{"sensor_noise", "0.02"}});
   for (const SkipRule rule : {SkipRule::ratio, SkipRule::posterior}) {
-    std::vector<Tally> tallies{on_random_models(rule, 0, 500), on_random_models(rule, 0.4, 500), {}, {}};
+    std::vector<Tally> tallies{
+        on_random_models(rule, 0, 500), on_random_models(rule, 0.4, 500), {}, {}};
     play(beacon, skipping(rule, 3, 2), 30, tallies[2]);
     play(tunnel, skipping(rule, 2, 2), 100, tallies[3]);
     int skips = 0;
@@ -99,7 +105,8 @@ BOOST_AUTO_TEST_CASE(sequences_come_with_their_prefixes_and_their_own_actions) {
   agent.act();
   std::map<std::vector<Index>, Action> found;
   for (const Skip& skip : agent.skips()) found[skip.observations] = skip.decision.action;
-  const std::map<std::vector<Index>, Action> expected{{{0}, 0}, {{1}, 0}, {{0, 0}, 2}, {{0, 1}, 0}, {{1, 0}, 0}, {{1, 1}, 1}};
+  const std::map<std::vector<Index>, Action> expected{{{0}, 0},    {{1}, 0},    {{0, 0}, 2},
+                                                      {{0, 1}, 0}, {{1, 0}, 0}, {{1, 1}, 1}};
   BOOST_TEST((found == expected));
 }
 
@@ -126,7 +133,8 @@ BOOST_AUTO_TEST_CASE(a_sampled_solver_only_estimates_its_skips) {
     Agent agent{model, AtSparsePft{model}, skipping(rule, 2)};
     agent.act();
     BOOST_TEST(!agent.skips().empty());
-    for (const Skip& skip : agent.skips()) BOOST_TEST((skip.decision.guarantee == Guarantee::estimated));
+    for (const Skip& skip : agent.skips())
+      BOOST_TEST((skip.decision.guarantee == Guarantee::estimated));
   }
 }
 
@@ -136,7 +144,9 @@ BOOST_AUTO_TEST_CASE(the_audit_agrees_with_enumeration) {
     const Dense optimal = optimal_values(model, model.start(), 4);
     for (Action action = 0; action < optimal.size(); ++action) {
       AtExact solver{model};
-      BOOST_TEST((detail::audit(solver, model.start(), action, {4}) == (loss(optimal, action) < 1e-10)), "seed " << seed);
+      BOOST_TEST(
+          (detail::audit(solver, model.start(), action, {4}) == (loss(optimal, action) < 1e-10)),
+          "seed " << seed);
     }
   }
 }

@@ -29,7 +29,8 @@ BOOST_AUTO_TEST_CASE(many_samples_approach_the_optimal_values) {
     BOOST_TEST(distance(decision, optimal, optimal) < 0.25);
     BOOST_TEST((decision.guarantee == Guarantee::none));
     const WeighingSimulator simulator{model};
-    BOOST_TEST(distance(SparsePft{simulator, options}.plan(many_from_start(simulator), {3}), optimal, optimal) < 0.4);
+    BOOST_TEST(distance(SparsePft{simulator, options}.plan(many_from_start(simulator), {3}),
+                        optimal, optimal) < 0.4);
   }
 }
 
@@ -38,9 +39,12 @@ BOOST_AUTO_TEST_CASE(a_fixed_pattern_estimates_the_papers_bounds) {
     const TableModel model = varied_model(seed);
     const Dense start = dense(model, model.start());
     for (const std::string& pattern : Topology::patterns(4)) {
-      AtSparsePft solver{model, {.particles = 4000, .observations = 1000, .pattern = pattern, .tables = seed % 2 == 0}};
+      AtSparsePft solver{
+          model,
+          {.particles = 4000, .observations = 1000, .pattern = pattern, .tables = seed % 2 == 0}};
       BOOST_TEST(distance(solver.plan(model.start(), {4}), enumerate(model, start, pattern),
-                          enumerate(model, start, revealing(pattern))) < 0.4, "seed " << seed << ", " << pattern);
+                          enumerate(model, start, revealing(pattern))) < 0.4,
+                 "seed " << seed << ", " << pattern);
     }
   }
 }
@@ -50,7 +54,8 @@ BOOST_AUTO_TEST_CASE(all_closed_is_the_baseline_sample_for_sample) {
     const TableModel model = varied_model(seed);
     const Request request{.horizon = 4, .rng = Rng(seed)};
     const Dense values = lower_bounds(SparsePft{model}.plan(model.start(), request));
-    BOOST_TEST(distance(AtSparsePft{model, {.pattern = "ccc"}}.plan(model.start(), request), values, values) < 1e-9);
+    BOOST_TEST(distance(AtSparsePft{model, {.pattern = "ccc"}}.plan(model.start(), request), values,
+                        values) < 1e-9);
   }
 }
 
@@ -64,9 +69,12 @@ BOOST_AUTO_TEST_CASE(refinement_ends_with_an_estimate_near_the_best) {
       BOOST_TEST(loss(optimal, decision.action) < 0.5);
     };
     check(AtSparsePft{model, {.particles = 2000, .observations = 500}}.plan(model.start(), {3}));
-    check(AtSparsePft{model, {.particles = 2000, .observations = 500, .tables = false}}.plan(model.start(), {3}));
+    check(AtSparsePft{model, {.particles = 2000, .observations = 500, .tables = false}}.plan(
+        model.start(), {3}));
     const WeighingSimulator simulator{model};
-    if (seed < 8) check(AtSparsePft{simulator, {.particles = 2000, .observations = 500}}.plan(many_from_start(simulator), {3}));
+    if (seed < 8)
+      check(AtSparsePft{simulator, {.particles = 2000, .observations = 500}}.plan(
+          many_from_start(simulator), {3}));
   }
 }
 
@@ -95,13 +103,15 @@ BOOST_AUTO_TEST_CASE(budgets_and_caps_are_kept) {
   BOOST_TEST(std::isnan(baseline.bounds[0].lower));
   BOOST_TEST(AtSparsePft{model}.plan(model.start(), request).closed_edges <= 20U);
   const Request endless{.horizon = 12, .enough = never};
-  BOOST_TEST((AtSparsePft{model, {.memory = 100'000}}.plan(model.start(), endless).bytes < 110'000U));
+  BOOST_TEST(
+      (AtSparsePft{model, {.memory = 100'000}}.plan(model.start(), endless).bytes < 110'000U));
   BOOST_CHECK_THROW((SparsePft{model, {.particles = 1'000'000, .memory = 1'000'000}}), InputError);
 }
 
 BOOST_AUTO_TEST_CASE(theorem_two_is_called_vacuous_when_it_is) {
   const auto confidence = [](std::size_t samples, int horizon) {
-    return detail::sampling_confidence({.particles = samples, .observations = samples}, 2, {0, 1}, 1, horizon);
+    return detail::sampling_confidence({.particles = samples, .observations = samples}, 2, {0, 1},
+                                       1, horizon);
   };
   BOOST_TEST(confidence(100, 3).vacuous);
   BOOST_TEST(confidence(100'000, 2).vacuous);  // it claims an error of 0

@@ -16,8 +16,12 @@ using namespace atpomdp::testing;
 namespace {
 
 const TableModel& model() {
-  static const TableModel made =
-      random_model(11, {.states = 60, .actions = 4, .observations = 6, .zeros = 0.9, .rewards = {0, 1}, .terminal = true});
+  static const TableModel made = random_model(11, {.states = 60,
+                                                   .actions = 4,
+                                                   .observations = 6,
+                                                   .zeros = 0.9,
+                                                   .rewards = {0, 1},
+                                                   .terminal = true});
   return made;
 }
 
@@ -35,15 +39,21 @@ void check_threads(const Request& request, Make make) {
   }
 }
 
-Request refining(std::uint64_t edges) { return {.horizon = 8, .budget = {.edges = edges}, .enough = never}; }
+Request refining(std::uint64_t edges) {
+  return {.horizon = 8, .budget = {.edges = edges}, .enough = never};
+}
 
 }  // namespace
 
 BOOST_AUTO_TEST_CASE(exact_solvers) {
   check_threads({4}, [](int threads) { return Exact{model(), {.threads = threads}}; });
-  check_threads({5}, [](int threads) { return AtExact{model(), {.topology = Topology{"coco"}, .threads = threads}}; });
+  check_threads({5}, [](int threads) {
+    return AtExact{model(), {.topology = Topology{"coco"}, .threads = threads}};
+  });
   check_threads(refining(4000), [](int threads) { return AtExact{model(), {.threads = threads}}; });
-  check_threads(refining(3000), [](int threads) { return AtExact{model(), {.tail = true, .threads = threads}}; });
+  check_threads(refining(3000), [](int threads) {
+    return AtExact{model(), {.tail = true, .threads = threads}};
+  });
 }
 
 BOOST_AUTO_TEST_CASE(bound_tables) {
@@ -56,22 +66,30 @@ BOOST_AUTO_TEST_CASE(bound_tables) {
 
 BOOST_AUTO_TEST_CASE(sparse_pft_solvers) {
   check_threads({4}, [](int threads) { return SparsePft{model(), {.threads = threads}}; });
-  check_threads(refining(6000), [](int threads) { return AtSparsePft{model(), {.threads = threads}}; });
-  check_threads({5}, [](int threads) { return AtSparsePft{model(), {.threads = threads, .pattern = "coco"}}; });
-  check_threads({.horizon = 4, .enough = never},
-                [](int threads) { return AtSparsePft{model(), {.threads = threads, .tables = false}}; });
+  check_threads(refining(6000), [](int threads) {
+    return AtSparsePft{model(), {.threads = threads}};
+  });
+  check_threads({5}, [](int threads) {
+    return AtSparsePft{model(), {.threads = threads, .pattern = "coco"}};
+  });
+  check_threads({.horizon = 4, .enough = never}, [](int threads) {
+    return AtSparsePft{model(), {.threads = threads, .tables = false}};
+  });
 }
 
 BOOST_AUTO_TEST_CASE(the_two_pomcp_trees) {
   for (const EdgeSelection selection : {EdgeSelection::random, EdgeSelection::gap}) {
-    check_threads({8, {.simulations = 10'000}},
-                  [&](int threads) { return AtPomcp{model(), {.selection = selection, .threads = threads}}; });
+    check_threads({8, {.simulations = 10'000}}, [&](int threads) {
+      return AtPomcp{model(), {.selection = selection, .threads = threads}};
+    });
   }
 }
 
 // Left alone, each of these checks would run for minutes.
 BOOST_AUTO_TEST_CASE(an_observation_cancels_the_check) {
-  Agent agent{model(), AtExact{model()}, {.horizon = 8, .budget = {.edges = 500}, .skip = SkipOptions{.depth = 12}}};
+  Agent agent{model(),
+              AtExact{model()},
+              {.horizon = 8, .budget = {.edges = 500}, .skip = SkipOptions{.depth = 12}}};
   Rng world{1};
   Index state = model().sample_start(world);
   for (int step = 0; step < 20; ++step) {

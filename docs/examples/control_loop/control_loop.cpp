@@ -10,7 +10,8 @@
 // Stands in for the hardware: it takes a while to move, and then reads its sensor.
 class Robot {
  public:
-  explicit Robot(const atpomdp::TableModel& world) : world_{world}, state_{world.sample_start(rng_)} {}
+  explicit Robot(const atpomdp::TableModel& world)
+      : world_{world}, state_{world.sample_start(rng_)} {}
 
   atpomdp::Index execute(atpomdp::Action action) {
     std::this_thread::sleep_for(std::chrono::milliseconds{100});
@@ -32,13 +33,15 @@ int main() {
   Robot robot{model};
 
   // No plan takes over 50 ms. While the robot moves, another thread proves what to do next.
-  atpomdp::Agent agent{model, atpomdp::AtExact{model},
+  atpomdp::Agent agent{model,
+                       atpomdp::AtExact{model},
                        {.horizon = 7, .budget = {.seconds = 0.05}, .skip = atpomdp::SkipOptions{}}};
 
   for (int step = 0; step < 20 && !robot.finished(); ++step) {
     const auto [decision, skipped] = agent.act();
     std::cout << model.action_name(decision.action) << ": " << to_string(decision.guarantee)
-              << (skipped ? ", looked up in " : ", planned in ") << decision.seconds * 1e6 << " us\n";
+              << (skipped ? ", looked up in " : ", planned in ") << decision.seconds * 1e6
+              << " us\n";
     agent.observe(robot.execute(decision.action));
   }
 }

@@ -19,7 +19,8 @@ class Machine {
   State sample_start(atpomdp::Rng& rng) const { return 0.3 * rng.uniform(); }
   bool terminal(State wear) const { return wear >= 1; }
 
-  atpomdp::Step<State, Observation> step(State wear, atpomdp::Action action, atpomdp::Rng& rng) const {
+  atpomdp::Step<State, Observation> step(State wear, atpomdp::Action action,
+                                         atpomdp::Rng& rng) const {
     const State next = action == kService ? 0 : wear + 0.3 * rng.uniform();
     const Observation vibrates = rng.uniform() < chance_of_vibration(next) ? 1 : 0;
     return {next, vibrates, action == kService ? -service_cost_ : 1 - wear};
@@ -31,7 +32,9 @@ class Machine {
   }
 
   // Names are optional.
-  std::string action_name(atpomdp::Action action) const { return action == kRun ? "run" : "service"; }
+  std::string action_name(atpomdp::Action action) const {
+    return action == kRun ? "run" : "service";
+  }
 
  private:
   static double chance_of_vibration(State wear) { return std::clamp(wear, 0.05, 0.95); }
@@ -43,7 +46,10 @@ int main(int argc, char** argv) {
   atpomdp::Suite suite;
   suite.add_model({.name = "machine",
                    .description = "Run a machine that wears out, or stop to service it",
-                   .parameters = {{"service_cost", atpomdp::Parameter::Type::real, "0.5", "What a service costs"}}},
-                  [](const atpomdp::Parameters& parameters) { return Machine{parameters.real("service_cost", 0)}; });
+                   .parameters = {{"service_cost", atpomdp::Parameter::Type::real, "0.5",
+                                   "What a service costs"}}},
+                  [](const atpomdp::Parameters& parameters) {
+                    return Machine{parameters.real("service_cost", 0)};
+                  });
   return suite.main(argc, argv);
 }

@@ -12,12 +12,14 @@ class Sampling {
   Sampling(const Model& model, std::size_t samples) : model_{&model}, samples_{samples} {}
 
   // All randomness comes from the request, so a trial repeats on any rank.
-  atpomdp::Decision plan(const atpomdp::ParticleBelief<State>& belief, const atpomdp::Request& request) const {
+  atpomdp::Decision plan(const atpomdp::ParticleBelief<State>& belief,
+                         const atpomdp::Request& request) const {
     atpomdp::Rng rng = request.rng;
     std::vector<double> values(model_->action_count());
     for (const State& start : belief.resample(samples_, rng)) {
       for (atpomdp::Action action = 0; action < values.size(); ++action) {
-        values[action] += simulate(start, action, request.horizon, rng) / static_cast<double>(samples_);
+        values[action] +=
+            simulate(start, action, request.horizon, rng) / static_cast<double>(samples_);
       }
     }
     return atpomdp::decide_by_value(values);
@@ -42,12 +44,14 @@ class Sampling {
 
 int main(int argc, char** argv) {
   atpomdp::Suite suite;
-  suite.add_solver({.name = "sampling",
-                    .description = "The mean return of random play after each action",
-                    .settings = {{"samples", atpomdp::Parameter::Type::integer, "100", "Episodes for each action"}},
-                    .baseline = "pomcp"},
-                   [](const auto& model, const atpomdp::Parameters& settings) {
-                     return Sampling{model, static_cast<std::size_t>(settings.integer("samples", 1))};
-                   });
+  suite.add_solver(
+      {.name = "sampling",
+       .description = "The mean return of random play after each action",
+       .settings = {{"samples", atpomdp::Parameter::Type::integer, "100",
+                     "Episodes for each action"}},
+       .baseline = "pomcp"},
+      [](const auto& model, const atpomdp::Parameters& settings) {
+        return Sampling{model, static_cast<std::size_t>(settings.integer("samples", 1))};
+      });
   return suite.main(argc, argv);
 }

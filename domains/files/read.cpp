@@ -1,0 +1,23 @@
+#include <atpomdp/domains/files/read.hpp>
+
+#include <atpomdp/domains/files/parse.hpp>
+#include <atpomdp/domains/files/text.hpp>
+
+namespace atpomdp {
+namespace {
+
+Tables read_tables(const std::filesystem::path& path, std::vector<std::string>* warnings) {
+  const std::string text = detail::read_text(path);
+  const detail::Source source{path.string(), text, warnings};
+  const std::size_t first = text.find_first_not_of(" \t\n");
+  if (first == std::string::npos) source.fail(0, "the file is empty");
+  return text[first] == '<' ? detail::parse_pomdpx(source) : detail::parse_pomdp(source);
+}
+
+}  // namespace
+
+TableModel read_model(const std::filesystem::path& path, std::vector<std::string>* warnings) {
+  return TableModel{read_tables(path, warnings)};
+}
+
+}  // namespace atpomdp

@@ -49,20 +49,33 @@ class TagBuilder {
     return grid_.index(detail::moved(grid_.cells()[from], heading)).value_or(from);
   }
 
-  // The opponent picks an axis, and steps along it away from where the robot was.
   void add_move(Index robot, Index opponent, Cell heading) {
     tables_.observations.add_row({{robot == opponent ? cells_ : robot, 1}});
     tables_.rewards.push_back(opponent == cells_ && ends_ ? 0 : move_reward_);
     if (opponent == cells_) return tables_.transitions.add_row({{state(robot, opponent), 1}});
     const Index next = after(robot, heading);
+    std::vector<Entry> row{{state(next, opponent), 1 - flee_}};
+    for (const auto& [cell, share] : escapes(robot, opponent))
+      row.push_back({state(next, cell), flee_ * share});
+    tables_.transitions.add_row(row);
+  }
+
+  // The opponent picks an axis, and steps along it away from where the robot was.
+  [[nodiscard]] std::vector<Entry> escapes(Index robot, Index opponent) const {
+    // The public model departs from that rule in four states, and published values include them.
+    if (robot == 19 && opponent == 19) return {{9, 5.0 / 16}, {18, 5.0 / 16}, {19, 6.0 / 16}};
+    if (robot == 25 && opponent == 23) return {{20, 0.25}, {23, 0.5}, {25, 0.25}};
+    if (robot == 27 && opponent == 24) return {{21, 0.25}, {23, 0.25}, {24, 0.25}, {25, 0.25}};
+    if (robot == 27 && opponent == 27)
+      return {{24, 5.0 / 24}, {26, 5.0 / 24}, {27, 9.0 / 24}, {28, 5.0 / 24}};
     const Cell from = grid_.cells()[robot];
     const Cell at = grid_.cells()[opponent];
-    std::vector<Entry> row{{state(next, opponent), 1 - flee_}};
+    std::vector<Entry> cells;
     for (const Cell way : kCompass) {
       const int lead = way.x * (at.x - from.x) + way.y * (at.y - from.y);
-      if (lead >= 0) row.push_back({state(next, after(opponent, way)), flee_ / (lead > 0 ? 2 : 4)});
+      if (lead >= 0) cells.push_back({after(opponent, way), lead > 0 ? 0.5 : 0.25});
     }
-    tables_.transitions.add_row(row);
+    return cells;
   }
 
   void add_catch(Index robot, Index opponent) {

@@ -9,6 +9,7 @@
 #include <atpomdp/domains/beacon.hpp>
 #include <atpomdp/domains/files/read.hpp>
 #include <atpomdp/domains/rocksample.hpp>
+#include <atpomdp/domains/tag.hpp>
 #include <atpomdp/solvers/any_solver.hpp>
 #include <atpomdp/solvers/exact/at_exact.hpp>
 #include <atpomdp/solvers/exact/exact.hpp>
@@ -94,12 +95,14 @@ void add_thread_pairs(int threads) {
   const std::string variant = "/threads:" + std::to_string(threads);
   beacon("beacon", "1,3", {3})
       .add<AtExact>("at-exact", variant, AtExactOptions{.threads = threads});
-  beacon("beacon", "1,3", {13})
-      .add<AtExact>("at-exact", variant, AtExactOptions{.threads = threads});
+  beacon("beacon", "1,3", {20, {.edges = 30'000}})
+      .add<AtExact>("at-exact", "/edges:30000" + variant, AtExactOptions{.threads = threads});
+  TableScene{"tag", [] { return make_tag(); }, {13}}.add<AtExact>(
+      "at-exact", variant, AtExactOptions{.threads = threads});
   add_sparse_pft(beacon("beacon", "1,3", {2}), variant, {.threads = threads});
   beacon("beacon-past", "4,3", {6})
       .add<SparsePft<TableModel>>("sparse-pft", variant, SparsePftOptions{.threads = threads});
-  beacon("beacon-past", "4,3", {9})
+  beacon("beacon-past", "4,3", {10})
       .add<AtSparsePft<TableModel>>("at-sparse-pft", "/particles:1000" + variant,
                                     SparsePftOptions{.particles = 1000, .threads = threads});
 }
@@ -112,7 +115,7 @@ void add_public_models(const std::filesystem::path& folder) {
   add_exact(file("4x3", "4x3.95.pomdp", {8}));
   add_pomcp(file("hallway", "hallway.pomdp", {10}), 10'000);
   for (const int threads : {1, 2}) {
-    file("hallway", "hallway.pomdp", {8})
+    file("hallway", "hallway.pomdp", {6})
         .add<AtExact>("at-exact", "/threads:" + std::to_string(threads),
                       AtExactOptions{.threads = threads});
   }

@@ -202,9 +202,14 @@ std::vector<std::string> names_of(const SweptModel& model) {
   return {model.spec.source, base_label(model), model.label};
 }
 
-bool is_meant_for(const SolverEntry& solver, const SweptModel& model) {
-  const std::vector<std::string>& wanted = solver.models.values;
-  return wanted.empty() || std::ranges::find_first_of(wanted, names_of(model)) != wanted.end();
+// A name that is some model's label means only that, even if other models have it as their source.
+bool is_meant_for(const SolverEntry& solver, const SweptModel& model,
+                  const std::set<std::string>& labels) {
+  const auto names_it = [&](const std::string& name) {
+    return name == base_label(model) || name == model.label ||
+           (name == model.spec.source && !labels.contains(name));
+  };
+  return solver.models.values.empty() || std::ranges::any_of(solver.models.values, names_it);
 }
 
 void check_model_names(const Experiment& experiment, const std::vector<SweptModel>& models) {
@@ -227,6 +232,8 @@ void check_model_names(const Experiment& experiment, const std::vector<SweptMode
 std::vector<SweptCase> sweep(const Experiment& experiment) {
   const std::vector<SweptModel> models = sweep_models(experiment);
   check_model_names(experiment, models);
+  std::set<std::string> labels;
+  for (const SweptModel& model : models) labels.insert(base_label(model));
   std::vector<std::vector<SweptSolver>> solvers;  // of each entry
   Allowance for_solvers{experiment};
   for (const SolverEntry& entry : experiment.solvers) {
@@ -238,7 +245,7 @@ std::vector<SweptCase> sweep(const Experiment& experiment) {
   for (const SweptModel& model : models) {
     const std::size_t earlier = cases.size();
     for (const std::vector<SweptSolver>& of_entry : solvers) {
-      if (!is_meant_for(*of_entry.front().entry, model)) continue;
+      if (!is_meant_for(*of_entry.front().entry, model, labels)) continue;
       for (const SweptSolver& solver : of_entry) {
         for_cases.take(bytes_of(model) + bytes_of(solver), solver.entry->name.line);
         cases.push_back({model, solver});

@@ -8,7 +8,8 @@
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   using namespace atpomdp::detail;
   try {
-    const Experiment experiment = parse_experiment(decode_text({bytes, bytes + size}), "input.toml");
+    const Experiment experiment =
+        parse_experiment(decode_text({bytes, bytes + size}), "input.toml");
     (void)sweep(experiment);
   } catch (const atpomdp::InputError&) {
     return 0;

@@ -91,6 +91,9 @@ BOOST_AUTO_TEST_CASE(a_solver_can_be_limited_to_some_models) {
   check_refusal(experiment(both, "name = 's'\nmodels = 'betta'"),
                 "e.toml:7: no [[model]] has the label or source 'betta'; did you mean 'beta'?");
   check_refusal(experiment(both, "name = 's'\nmodels = 'beta'"), "e.toml:4: no [[solver]] lists");
+  check_cases(experiment("source = 'a'\n[[model]]\nsource = 'a'\nlabel = 'b'",
+                         "name = 's'\nmodels = 'a'\n[[solver]]\nname = 't'"),
+              {"a: s", "a: t", "b: t"});
 }
 
 BOOST_AUTO_TEST_CASE(faults_of_form_name_their_line) {

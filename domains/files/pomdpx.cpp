@@ -135,9 +135,9 @@ class Flattener {
     }
     const Joint none;
     paid.of = [factors, before = previous_, actions = actions_,
-                 after = paid.reads_next ? current_ : none,
-                 readings = paid.reads_observation ? observations_ : none](
-                    Index state, Action taken, Index next, Index seen) {
+               after = paid.reads_next ? current_ : none,
+               readings = paid.reads_observation ? observations_ : none](Index state, Action taken,
+                                                                         Index next, Index seen) {
       Assignment values;
       readings.assign(seen, values);
       before.assign(state, values);

@@ -91,7 +91,8 @@ std::string read_text(const std::filesystem::path& path, std::size_t most_bytes)
   std::error_code unknown;  // as for a pipe
   const std::uintmax_t size = std::filesystem::file_size(path, unknown);
   const auto check_size = [&](std::uintmax_t bytes) {
-    if (bytes > most_bytes) throw refusal(fmt::format("it is larger than the limit of {} MiB", most_bytes >> 20U));
+    if (bytes > most_bytes)
+      throw refusal(fmt::format("it is larger than the limit of {} MiB", most_bytes >> 20U));
   };
   std::string bytes;
   if (!unknown) {

@@ -13,7 +13,8 @@ namespace atpomdp::detail {
 std::string decode_text(std::string bytes);
 
 // A file's text, decoded. Throws InputError if it cannot be read, is too large, or is not text.
-std::string read_text(const std::filesystem::path& path, std::size_t most_bytes = limits::kFileBytes);
+std::string read_text(const std::filesystem::path& path,
+                      std::size_t most_bytes = limits::kFileBytes);
 
 // A user's word as a message shows it: in quotes, short, and with no control characters.
 std::string in_quotes(std::string_view word);

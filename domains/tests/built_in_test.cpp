@@ -18,11 +18,13 @@ BOOST_AUTO_TEST_SUITE(built_in)
 
 BOOST_AUTO_TEST_CASE(a_drawn_map_sets_the_cells_and_walls_block) {
   const TableModel model = make_beacon({{"map", "S#G\n.OB"}, {"beacon_range", "0"}});
-  BOOST_TEST(model.tables().state_names == (std::vector<std::string>{"x1y1", "x2y1", "x3y1", "x1y2", "x3y2", "done"}));
+  BOOST_TEST(model.tables().state_names ==
+             (std::vector<std::string>{"x1y1", "x2y1", "x3y1", "x1y2", "x3y2", "done"}));
   BOOST_TEST(model.map() == (std::vector<std::string>{"S#G", ".OB"}));
   BOOST_CHECK(model.start() == Belief::certain(3));
   BOOST_TEST(model.tables().transitions.at(3 * 4 + 3, 3) == 1);
-  BOOST_TEST(model.reward(1, 0) == -30.5 + 15 / (1 + std::sqrt(2.0)), boost::test_tools::tolerance(1e-12));
+  BOOST_TEST(model.reward(1, 0) == -30.5 + 15 / (1 + std::sqrt(2.0)),
+             boost::test_tools::tolerance(1e-12));
   BOOST_TEST(model.reward(4, 0) == 214.5);
   BOOST_TEST(model.likelihood(0, 2, 2) == 0.95, boost::test_tools::tolerance(1e-12));
   BOOST_TEST(model.likelihood(0, 1, 5) == 1);
@@ -60,13 +62,15 @@ BOOST_AUTO_TEST_CASE(bad_parameters_are_named) {
 }
 
 BOOST_AUTO_TEST_CASE(rocksample_simulates_what_its_rows_say) {
-  const RockSample model = make_rocksample({{"size", "3"}, {"rocks", "2"}, {"half_efficiency", "1"}});
+  const RockSample model =
+      make_rocksample({{"size", "3"}, {"rocks", "2"}, {"half_efficiency", "1"}});
   Rng rng;
   for (Index state = 0; !model.terminal(state); ++state) {
     for (Action action = 0; action < model.action_count(); ++action) {
       const Index next = model.transitions(state, action).front().index;
       double good = 0;
-      for (int draw = 0; draw < 2000; ++draw) good += model.step(state, action, rng).observation == 0 ? 1 : 0;
+      for (int draw = 0; draw < 2000; ++draw)
+        good += model.step(state, action, rng).observation == 0 ? 1 : 0;
       BOOST_TEST(std::abs(good / 2000 - model.likelihood(action, next, 0)) < 0.05);
     }
   }
@@ -95,9 +99,11 @@ BOOST_AUTO_TEST_CASE(light_dark_readings_follow_their_density) {
   const LightDark model = make_light_dark();
   Rng rng;
   double within = 0;
-  for (int draw = 0; draw < 20'000; ++draw) within += std::abs(model.step({2}, 2, rng).observation - 3) < 1 ? 1 : 0;
+  for (int draw = 0; draw < 20'000; ++draw)
+    within += std::abs(model.step({2}, 2, rng).observation - 3) < 1 ? 1 : 0;
   double integral = 0;
-  for (int at = 0; at < 2000; ++at) integral += model.likelihood(2, {3}, 2.0005 + at * 0.001) * 0.001;
+  for (int at = 0; at < 2000; ++at)
+    integral += model.likelihood(2, {3}, 2.0005 + at * 0.001) * 0.001;
   BOOST_TEST(std::abs(within / 20'000 - integral) < 0.015);
   BOOST_TEST(model.step({0.5}, 1, rng).reward == 10);
   BOOST_TEST(model.terminal(model.step({4}, 1, rng).next));
@@ -119,7 +125,8 @@ BOOST_AUTO_TEST_CASE(the_defaults_equal_the_public_files) {
   BOOST_TEST(gap(read_model(shared_file("models/hallway.pomdp")), "models/Hallway.pomdpx") < 1e-5);
 }
 
-// The file has the first rock as its highest bit, 256 terminal states, and the cell in each observation.
+// The file has the first rock as its highest bit, 256 terminal states, and the cell in each
+// observation.
 BOOST_AUTO_TEST_CASE(rocksample_equals_its_public_file) {
   const RockSample model = make_rocksample();
   const TableModel file = read_model(shared_file("models/RockSample_7_8.pomdpx"));
@@ -131,13 +138,16 @@ BOOST_AUTO_TEST_CASE(rocksample_equals_its_public_file) {
   const Belief start = model.start();
   double most = 0;
   for (Index state = 0; !model.terminal(state); ++state) {
-    most = std::max(most, std::abs(start.probability(state) - file.start().probability(in_file(state))));
+    most = std::max(most,
+                    std::abs(start.probability(state) - file.start().probability(in_file(state))));
     for (Action action = 0; action < model.action_count(); ++action) {
       const Index next = model.transitions(state, action).front().index;
       const Index theirs = file.transitions(in_file(state), action).front().index;
       BOOST_TEST_REQUIRE((model.terminal(next) ? file.terminal(theirs) : theirs == in_file(next)));
-      most = std::max({most, std::abs(model.reward(state, action) - file.reward(in_file(state), action)),
-                       std::abs(model.likelihood(action, next, 0) - file.likelihood(action, theirs, theirs >> 8U))});
+      most = std::max({most,
+                       std::abs(model.reward(state, action) - file.reward(in_file(state), action)),
+                       std::abs(model.likelihood(action, next, 0) -
+                                file.likelihood(action, theirs, theirs >> 8U))});
     }
   }
   BOOST_TEST(most < 1e-5);

@@ -14,7 +14,8 @@ namespace atpomdp::testing {
 
 // The largest difference between any two numbers of the models.
 inline double distance(const ExplicitView& first, const ExplicitView& second) {
-  if (first.state_count() != second.state_count() || first.action_count() != second.action_count() ||
+  if (first.state_count() != second.state_count() ||
+      first.action_count() != second.action_count() ||
       first.observation_count() != second.observation_count()) {
     return HUGE_VAL;
   }
@@ -27,8 +28,12 @@ inline double distance(const ExplicitView& first, const ExplicitView& second) {
       std::map<std::pair<char, Index>, double> gaps;
       for (const ExplicitView* model : {&first, &second}) {
         const double sign = model == &first ? 1 : -1;
-        model->for_each_transition(state, action, [&](Index next, double chance) { gaps[{'T', next}] += sign * chance; });
-        model->for_each_observation(action, state, [&](Index seen, double chance) { gaps[{'O', seen}] += sign * chance; });
+        model->for_each_transition(state, action, [&](Index next, double chance) {
+          gaps[{'T', next}] += sign * chance;
+        });
+        model->for_each_observation(action, state, [&](Index seen, double chance) {
+          gaps[{'O', seen}] += sign * chance;
+        });
         gaps[{'R', 0}] += sign * model->reward(state, action);
       }
       for (const auto& [cell, gap] : gaps) most = std::max(most, std::abs(gap));
@@ -40,7 +45,8 @@ inline double distance(const ExplicitView& first, const ExplicitView& second) {
 inline TableModel parsed(const std::string& bytes, std::vector<std::string>* warnings = nullptr) {
   const std::string text = detail::decode_text(bytes);
   const detail::Source source{"file", text, warnings};
-  return TableModel{text.starts_with('<') ? detail::parse_pomdpx(source) : detail::parse_pomdp(source)};
+  return TableModel{text.starts_with('<') ? detail::parse_pomdpx(source)
+                                          : detail::parse_pomdp(source)};
 }
 
 // The text with the first `from` changed, which must be there.
@@ -56,7 +62,8 @@ void expect_refusal(Attempt attempt, const std::string& words) {
     (void)attempt();
     BOOST_ERROR("not refused: " << words);
   } catch (const InputError& error) {
-    BOOST_TEST(std::string{error.what()}.find(words) != std::string::npos, "'" << error.what() << "' lacks '" << words << "'");
+    BOOST_TEST(std::string{error.what()}.find(words) != std::string::npos,
+               "'" << error.what() << "' lacks '" << words << "'");
   }
 }
 

@@ -20,7 +20,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t siz
     return 0;
   }
   const TableModel model{std::move(tables)};
-  if (model.tables().transitions.entry_count() + model.tables().observations.entry_count() > 300) return 0;
+  if (model.tables().transitions.entry_count() + model.tables().observations.entry_count() > 300)
+    return 0;
   std::ostringstream out;
   write_pomdp(model, out);
   const std::string exported = out.str();

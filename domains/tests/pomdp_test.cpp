@@ -87,7 +87,8 @@ class RandomFile {
   void top_up(char table, Index action, Index state) {
     const Index column = rng_.below(kSize);
     double& cell = cells[table][{action, state, column, 0}];
-    cell = 1 - cells[table][{action, state, (column + 1) % kSize, 0}] - cells[table][{action, state, (column + 2) % kSize, 0}];
+    cell = 1 - cells[table][{action, state, (column + 1) % kSize, 0}] -
+           cells[table][{action, state, (column + 2) % kSize, 0}];
     text << table << ':' << action << ':' << state << ':' << column << ' ' << cell << '\n';
   }
 
@@ -125,10 +126,15 @@ BOOST_AUTO_TEST_CASE(untidy_files_give_the_same_model) {
   BOOST_TEST(is_tiger("\xef\xbb\xbf" + kTiger.substr(0, kTiger.size() - 1)));
   BOOST_TEST(is_tiger("# caf\xe9\n" + kTiger + "# no newline"));
   for (const char* ending : {"\r\n", "\r", "\t", " # note\n"}) {
-    BOOST_TEST(is_tiger(each_letter(kTiger, [&](char letter) { return letter == '\n' ? ending : std::string{letter}; })));
+    BOOST_TEST(is_tiger(each_letter(
+        kTiger, [&](char letter) { return letter == '\n' ? ending : std::string{letter}; })));
   }
-  BOOST_TEST(is_tiger(each_letter(kTiger, [](char letter) { return std::string(1, static_cast<char>(std::toupper(letter))); })));
-  BOOST_TEST(is_tiger("\xff\xfe" + each_letter(kTiger, [](char letter) { return std::string{letter, 0}; })));
+  BOOST_TEST(is_tiger(each_letter(kTiger, [](char letter) {
+    return std::string(1, static_cast<char>(std::toupper(letter)));
+  })));
+  BOOST_TEST(is_tiger("\xff\xfe" + each_letter(kTiger, [](char letter) {
+                        return std::string{letter, 0};
+                      })));
   BOOST_TEST(is_tiger(each_letter(kTiger, [](char letter) { return std::string{0, letter}; })));
   BOOST_TEST(is_tiger(changed(kTiger, "0.5 0.5", ".5 +5e-1")));
   BOOST_TEST(is_tiger(changed(kTiger, "0.5 0.5", "0.50004 0.50004")));
@@ -138,14 +144,20 @@ BOOST_AUTO_TEST_CASE(untidy_files_give_the_same_model) {
 }
 
 BOOST_AUTO_TEST_CASE(names_may_be_foreign_or_look_like_keywords) {
-  const TableModel model = parsed("states: t r caf\xe9 actions: Reset Start observations: o\nT: * identity O: * uniform R: Reset : r : t : o 1");
+  const TableModel model = parsed(
+      "states: t r caf\xe9 actions: Reset Start observations: o\nT: * identity O: * uniform R: "
+      "Reset : r : t : o 1");
   BOOST_TEST(model.state_name(2) == "caf\xc3\xa9");
   BOOST_TEST(model.action_count() == 2);
   BOOST_TEST(model.discount() == 1);
 }
 
 BOOST_AUTO_TEST_CASE(every_form_of_start_is_read) {
-  const auto start = [](const std::string& line) { return parsed("states: a b c actions: 1 observations: 1 " + line + " T: 0 identity O: 0 uniform").start(); };
+  const auto start = [](const std::string& line) {
+    return parsed("states: a b c actions: 1 observations: 1 " + line +
+                  " T: 0 identity O: 0 uniform")
+        .start();
+  };
   const Belief even{{{0, 1}, {1, 1}, {2, 1}}};
   BOOST_CHECK(start("") == even && start("start: uniform") == even);
   BOOST_CHECK(start("start: b") == Belief::certain(1) && start("start: 2") == Belief::certain(2));
@@ -156,7 +168,9 @@ BOOST_AUTO_TEST_CASE(every_form_of_start_is_read) {
 }
 
 BOOST_AUTO_TEST_CASE(costs_are_negated_and_episodes_pay_the_outcome) {
-  const TableModel model = parsed("discount: 1 values: cost states: 2 actions: 1 observations: 1 T: 0 uniform O: 0 uniform R: 0 : * : 1 : * 8");
+  const TableModel model = parsed(
+      "discount: 1 values: cost states: 2 actions: 1 observations: 1 T: 0 uniform O: 0 uniform R: "
+      "0 : * : 1 : * 8");
   BOOST_TEST(model.reward(0, 0) == -4);
   BOOST_CHECK(model.reward_range() == (Interval{-8, 0}));
   Rng rng;
@@ -167,7 +181,9 @@ BOOST_AUTO_TEST_CASE(costs_are_negated_and_episodes_pay_the_outcome) {
 }
 
 BOOST_AUTO_TEST_CASE(an_mdp_shows_its_state) {
-  const TableModel model = parsed("discount: 1 states: 2 actions: 2 start: 0 T: * uniform R: 0 : 0 : 1 6 R: 0 : 1 2 4 R: 1 1 3 5 7");
+  const TableModel model = parsed(
+      "discount: 1 states: 2 actions: 2 start: 0 T: * uniform R: 0 : 0 : 1 6 R: 0 : 1 2 4 R: 1 1 3 "
+      "5 7");
   BOOST_TEST(model.likelihood(0, 1, 1) == 1);
   BOOST_TEST(model.tables().rewards == (std::vector<double>{3, 2, 3, 6}));
   expect_bad_file("states: 1 actions: 1 O: 0 uniform", "needs observations:");
@@ -175,7 +191,8 @@ BOOST_AUTO_TEST_CASE(an_mdp_shows_its_state) {
 
 BOOST_AUTO_TEST_CASE(bad_files_are_refused_with_line_and_cause) {
   const std::vector<std::array<std::string, 3>> faults{
-      {"0.15 0.85", "0.15 0.8", "file:13: the O row of action 'listen' and state 'right' sums to 0.95"},
+      {"0.15 0.85", "0.15 0.8",
+       "file:13: the O row of action 'listen' and state 'right' sums to 0.95"},
       {"0.85 0.15", "1.15 -0.15", "file:12: the probability '-0.15' is negative"},
       {"0.85 0.15", "0,85 0,15", "file:12: '0,85' is not a number; write a decimal point"},
       {"0.85 0.15", "0.85", "file:11: too few numbers: 3 of 4"},
@@ -191,19 +208,22 @@ BOOST_AUTO_TEST_CASE(bad_files_are_refused_with_line_and_cause) {
       {"values: reward", "discount: 1", "file:2: discount: is given twice"},
       {"T: open-left uniform", "", "never given"},
       {"right : * : * -100\n", "right : *", "file:17: the file is cut off"},
-      {"states: left right", "states: 99999999999999999999", "file:3: 1e+20 states are more than the limit"},
+      {"states: left right", "states: 99999999999999999999",
+       "file:3: 1e+20 states are more than the limit"},
       {"states: left right", "states: 0", "at least one state"},
   };
   for (const auto& [from, to, words] : faults) expect_bad_file(changed(kTiger, from, to), words);
   expect_bad_file("states: 100000 actions: 1000", "more than the limit");
-  expect_bad_file("states: 100000 actions: 1 observations: 1\nT: * uniform", "file:2: 10000000000 entries");
+  expect_bad_file("states: 100000 actions: 1 observations: 1\nT: * uniform",
+                  "file:2: 10000000000 entries");
   expect_refusal([] { return read_model("no such file.pomdp"); }, "No such file");
   expect_refusal([] { return read_model("."); }, "directory");
 }
 
 BOOST_AUTO_TEST_CASE(a_file_cut_anywhere_is_refused_or_lacks_only_rewards) {
   const std::size_t rewards = kTiger.find("O: listen");
-  for (std::size_t length = 0; length + 1 < rewards; ++length) expect_bad_file(kTiger.substr(0, length), "file:");
+  for (std::size_t length = 0; length + 1 < rewards; ++length)
+    expect_bad_file(kTiger.substr(0, length), "file:");
 }
 
 BOOST_AUTO_TEST_CASE(an_export_reads_back_as_the_same_model) {

@@ -54,7 +54,9 @@ BOOST_AUTO_TEST_CASE(several_action_variables_and_no_sensor) {
 
 BOOST_AUTO_TEST_CASE(untidy_files_give_the_same_model) {
   BOOST_TEST(is_lamp("\xef\xbb\xbf" + lamp().substr(0, lamp().size() - 1)));
-  BOOST_TEST(is_lamp(changed(lamp(), "A robot", "\xc9" "a")));
+  BOOST_TEST(is_lamp(changed(lamp(), "A robot",
+                             "\xc9"
+                             "a")));
   BOOST_TEST(is_lamp(changed(lamp(), "fullyObs=\"true\"", "FULLYOBS=\"True\"")));
   BOOST_TEST(is_lamp(changed(lamp(), "<Discount>0.5</Discount>", "<discount> .5\r\n</discount>")));
   BOOST_TEST(is_lamp(changed(lamp(), "uniform", "0.50004 +0.50004")));
@@ -68,7 +70,8 @@ BOOST_AUTO_TEST_CASE(bad_files_are_refused_with_line_and_cause) {
       {"0.2 0.8", "1", "file:33: too few numbers: 3"},
       {"0 -1", "0 -1 2", "file:38: too many numbers"},
       {"0 -1", "0 inf", "file:38: 'inf' is not a finite number"},
-      {"<ProbTable>1</ProbTable>", "<ProbTable>0</ProbTable>", "the row of 'room1' given 'go_s0' sums to 0"},
+      {"<ProbTable>1</ProbTable>", "<ProbTable>0</ProbTable>",
+       "the row of 'room1' given 'go_s0' sums to 0"},
       {"go s0 s1", "go s0 s2", "file:28: unknown 'room1' value 's2'"},
       {"go s0 s1", "go s0", "file:28: <Instance> has 2 values"},
       {"off on", "off off", "file:6: the 'lamp0' value 'off' is repeated"},
@@ -77,7 +80,8 @@ BOOST_AUTO_TEST_CASE(bad_files_are_refused_with_line_and_cause) {
       {"<Var>room0</Var><Parent>null</Parent><Parameter type=\"TBL\">\n    <Entry><Instance>-",
        "<Var>room0</Var><Parent>lamp0</Parent><Parameter><Entry><Instance>* -", "in a circle"},
       {"\"TBL\"", "\"DD\"", "file:16: decision diagrams"},
-      {"<ObsFunction>", "<TerminalState/><ObsFunction>", "file:31: the element 'TerminalState' is not supported"},
+      {"<ObsFunction>", "<TerminalState/><ObsFunction>",
+       "file:31: the element 'TerminalState' is not supported"},
       {"<NumValues>2", "<NumValues>3000000", "file:5: 6000000 states are more than the limit"},
       {"</Func>\n</RewardFunction>\n</pomdpx>\n", "", "the XML is cut off"},
   };
@@ -91,12 +95,18 @@ BOOST_AUTO_TEST_CASE(small_factors_with_a_huge_product_are_refused) {
   std::string variables;
   std::string factors;
   for (char name = 'a'; name < 'a' + 16; ++name) {
-    variables += std::string{"<StateVar fullyObs='true' vnamePrev='p"} + name + "' vnameCurr='c" + name + "'><NumValues>2</NumValues></StateVar>";
-    factors += std::string{"<CondProb><Var>c"} + name + "</Var><Parameter><Entry><Instance>*</Instance><ProbTable>0.5</ProbTable></Entry></Parameter></CondProb>";
+    variables += std::string{"<StateVar fullyObs='true' vnamePrev='p"} + name + "' vnameCurr='c" +
+                 name + "'><NumValues>2</NumValues></StateVar>";
+    factors += std::string{"<CondProb><Var>c"} + name +
+               "</Var><Parameter><Entry><Instance>*</Instance><ProbTable>0.5</ProbTable></Entry></"
+               "Parameter></CondProb>";
   }
-  expect_bad_file("<pomdpx><Variable>" + variables + "<ActionVar vname='act'><NumValues>1</NumValues></ActionVar></Variable><StateTransitionFunction>" +
-                      factors + "</StateTransitionFunction><RewardFunction/></pomdpx>",
-                  "4294967296 or more entries");
+  expect_bad_file(
+      "<pomdpx><Variable>" + variables +
+          "<ActionVar "
+          "vname='act'><NumValues>1</NumValues></ActionVar></Variable><StateTransitionFunction>" +
+          factors + "</StateTransitionFunction><RewardFunction/></pomdpx>",
+      "4294967296 or more entries");
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,22 +1,20 @@
 #include <atpomdp/solvers/bounds/refiner.hpp>
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 
 #include <atpomdp/core/detail/parallel.hpp>
-#include <cstdlib>
-#define TUNE(name, value) \
-  static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace atpomdp::detail {
 namespace {
 
 // A walker stops at gaps below this share of its root action's gap.
-TUNE(kFloorShare, 0.5);
+constexpr double kFloorShare = 0.25;
 // One more walker for this many closed edges in each step of the horizon.
-TUNE(kEdgesPerWalker, 8);
-TUNE(kMostWalkers, 256);
-TUNE(kRivalBias, 1);
+constexpr int kEdgesPerWalker = 6;
+constexpr int kMostWalkers = 2048;
+constexpr int kGentleRetries = 6;
 // With this many walkers and no floor, a round reaches all that could tighten its action.
 constexpr std::uint32_t kEveryPath = 1U << 30U;
 constexpr double kRounding = 1e-14;
@@ -41,26 +39,29 @@ Decision Refiner::plan(Node& root, double scale, const Request& request, const M
                           : separated(bounds_, options_.epsilon).has_value();
   };
 
-  // After a round that achieves nothing, try every path, and then every action.
-  std::size_t idle_rounds = 0;
-  for (read_bounds(root, scale); !enough() && !out_of_budget(); read_bounds(root, scale)) {
-    if (idle_rounds >= 2 + options_.actions) break;
-    const Action action = idle_rounds < 2 ? contested_action() : idle_rounds - 2;
-    const double walkers =
-        static_cast<double>(closed_edges_) / (kEdgesPerWalker * std::min(horizon_, 16));
-    const bool progressed =
-        idle_rounds > 0
-            ? run_round(root, action, kEveryPath, 0)
-            : run_round(root, action,
-                        static_cast<std::uint32_t>(std::clamp(walkers, 1.0, kMostWalkers)),
-                        kFloorShare * root.edges[action].value.gap());
-    idle_rounds = progressed ? 0 : idle_rounds + 1;
+  int idle_rounds = 0;
+  const int patience = kGentleRetries + 1 + static_cast<int>(options_.actions);
+  for (read_bounds(root, scale); !enough() && !out_of_budget() && idle_rounds < patience;
+       read_bounds(root, scale)) {
+    idle_rounds = refine(root, idle_rounds) ? 0 : idle_rounds + 1;
   }
 
   Decision decision = decide(bounds_, options_.epsilon, options_.worth);
   decision.closed_edges = closed_edges_;
   decision.bytes = tree_.bytes();
   return decision;
+}
+
+// After rounds that achieved nothing, look wider, then along every path, and then at every action.
+bool Refiner::refine(Node& root, int idle_rounds) {
+  if (idle_rounds > kGentleRetries)
+    return run_round(root, idle_rounds - kGentleRetries - 1, kEveryPath, 0);
+  const Action action = contested_action();
+  if (idle_rounds == kGentleRetries) return run_round(root, action, kEveryPath, 0);
+  const std::uint64_t earned = closed_edges_ / (kEdgesPerWalker * std::min(horizon_, 16));
+  const std::uint32_t widening = 1U << idle_rounds;
+  return run_round(root, action, widening * std::clamp<std::uint64_t>(earned, 1, kMostWalkers),
+                   kFloorShare * root.edges[action].value.gap() / widening);
 }
 
 bool Refiner::out_of_budget() const {
@@ -84,16 +85,15 @@ Action Refiner::contested_action() const {
     if (action != leader && (rival == leader || bounds_[action].upper > bounds_[rival].upper))
       rival = action;
   }
-  return kRivalBias * bounds_[rival].gap() > bounds_[leader].gap() ? rival : leader;
+  return bounds_[rival].gap() > bounds_[leader].gap() ? rival : leader;
 }
 
 template <class Body>
 void Refiner::for_each_visit(std::size_t first, std::size_t end, Body body) {
   int threads = 1;
   if (options_.threads > 1 && end - first > 1) {
-    double work = 0;
-    for (std::size_t at = first; at < end; ++at) work += tree_.cost(*visits_[at].node);
-    threads = threads_for(work, options_.threads);
+    threads = threads_for(static_cast<double>(end - first) * tree_.cost(*visits_[first].node),
+                          options_.threads);
   }
   parallel_for(end - first, threads,
                [&](std::size_t at, int worker) { body(visits_[first + at], worker); });
@@ -102,25 +102,31 @@ void Refiner::for_each_visit(std::size_t first, std::size_t end, Body body) {
 // Returns whether the round closed an edge or narrowed a gap.
 bool Refiner::run_round(Node& root, Action action, std::uint32_t walkers, double floor) {
   const std::uint64_t closed_before = closed_edges_;
-  visits_.assign(1, {&root, root.value, root.plan, 0, walkers, floor, action});
+  visits_.assign(1, {&root, 0, walkers, floor, action});
   waves_.assign(1, 0);
   while (waves_.back() < visits_.size()) {
     const std::size_t first = waves_.back();
     const std::size_t end = visits_.size();
     for (Worker& worker : workers_) worker.picks.clear();
-    for_each_visit(first, end, [&](Visit& visit, int worker) { advance(visit, worker); });
+    std::atomic<bool> late{false};
+    for_each_visit(first, end, [&](Visit& visit, int worker) {
+      if ((&visit - &visits_[first]) % 8 == 7 && meter_->interrupted()) late = true;
+      visit.dropped = late;
+      if (!visit.dropped) advance(visit, worker);
+    });
     waves_.push_back(end);
     if (out_of_budget()) break;
+    queued_.erase(queued_.begin(), queued_.end());
     for (std::size_t at = first; at < end; ++at) queue_successors(at);
   }
 
   bool narrowed = false;
   for (std::size_t wave = waves_.size() - 1; wave > 0; --wave) {
     for_each_visit(waves_[wave - 1], waves_[wave], [&](Visit& visit, int worker) {
-      if (!visit.moved) back_up(visit, worker);
+      if (!visit.dropped) back_up(visit, worker);
     });
     for (std::size_t at = waves_[wave - 1]; at < waves_[wave]; ++at) {
-      if (!visits_[at].moved) narrowed |= commit(visits_[at]);
+      if (visits_[at].changed) narrowed |= !options_.shared || commit(visits_[at]);
     }
   }
   return narrowed || closed_edges_ > closed_before;
@@ -133,12 +139,16 @@ void Refiner::advance(Visit& visit, int worker) {
     tree_.close(node, visit.action, worker);
     refresh(node.edges[visit.action]);
   } else {
-    tree_.survey(visit, worker);
-    for (Edge& edge : edges(node)) refresh(edge);
+    visit.value = node.value;
+    visit.plan = node.plan;
+    if (options_.shared) {
+      tree_.survey(visit, worker);
+      for (Edge& edge : edges(node)) refresh(edge);
+    }
   }
   if (visit.depth > 0) visit.action = best_upper(edges(node));
   const Edge& edge = node.edges[visit.action];
-  const double borrowed = options_.worth == Guarantee::certified ? visit.value.lower : -kInfinity;
+  const double borrowed = options_.shared ? visit.value.lower : -kInfinity;
   const double lower =
       visit.depth > 0 ? std::max(borrowed, best_of_edges(node).lower) : edge.value.lower;
   const bool wide = edge.value.upper - lower > visit.floor;
@@ -183,7 +193,7 @@ void Refiner::pick_branches(Visit& visit, int worker) {
     Branch& branch = branches[at];
     Node* node = branch.node != nullptr ? branch.node
                                         : tree_.sprout(*visit.node, visit.action, branch, worker);
-    picks.push_back({&branch, node, shares[at]});
+    picks.push_back({&branch, node, shares[at], branch.node == nullptr});
     ++visit.pick_count;
   }
 }
@@ -193,27 +203,23 @@ void Refiner::queue_successors(std::size_t at) {
   if (visit.closing && closed_edges_ < meter_->edge_limit()) {
     ++closed_edges_;
     tree_.prepare(*visit.node, visit.action);
-    visits_[at].moved = true;
+    visits_[at].dropped = true;
     queue(visit);
   }
   for (const Pick& pick :
        std::span{workers_[visit.worker].picks}.subspan(visit.first_pick, visit.pick_count)) {
-    if (pick.branch->node == nullptr) pick.branch->node = tree_.adopt(pick.node);
-    Node* node = pick.branch->node;
-    queue({node, node->value, node->plan, visit.depth + 1, pick.walkers,
-           visit.floor / options_.discount});
+    Node* node = pick.sprouted ? pick.branch->node = tree_.adopt(pick.node) : pick.node;
+    queue({node, visit.depth + 1, pick.walkers, visit.floor / options_.discount});
   }
 }
 
 // A node is visited once in a wave, however many paths reach it. A visit that closes comes first.
 void Refiner::queue(const Visit& visit) {
-  const std::uint32_t hint = visit.node->visit;
-  if (hint < waves_.back() || hint >= visits_.size() || visits_[hint].node != visit.node) {
-    visit.node->visit = visits_.size();
-    visits_.push_back(visit);
-    return;
-  }
-  Visit& queued = visits_[hint];
+  const std::size_t at = options_.shared
+                             ? queued_.try_emplace(visit.node, visits_.size()).first->second
+                             : visits_.size();
+  if (at == visits_.size()) return visits_.push_back(visit);
+  Visit& queued = visits_[at];
   const std::uint32_t walkers = std::min(kEveryPath, queued.walkers + visit.walkers);
   if (visit.closing) queued = visit;
   queued.walkers = walkers;
@@ -232,6 +238,9 @@ void Refiner::back_up(Visit& visit, int worker) {
     if (action < options_.actions) visit.plan = tree_.extend_plan(node, action, worker);
   }
   tighten(visit.value, best);
+  visit.changed = visit.value != node.value;
+  // Where nothing is shared, no other task reads the node, and it need not wait for its turn.
+  if (!options_.shared) commit(visit);
 }
 
 bool Refiner::commit(const Visit& visit) {

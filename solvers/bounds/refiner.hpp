@@ -1,5 +1,6 @@
 #pragma once
 
+#include <absl/container/flat_hash_map.h>
 #include <cstdint>
 #include <span>
 #include <vector>
@@ -23,6 +24,7 @@ class Refiner {
     double discount;
     double epsilon;
     Guarantee worth;  // `certified` if the tree's bounds are true ones
+    bool shared;      // nodes can have several parents, and borrow each other's bounds
     int threads;
     std::uint64_t memory;
   };
@@ -37,6 +39,7 @@ class Refiner {
     Branch* branch;
     Node* node;
     std::uint32_t walkers;
+    bool sprouted;
   };
   struct alignas(64) Worker {
     std::vector<Pick> picks;
@@ -50,6 +53,7 @@ class Refiner {
   [[nodiscard]] bool out_of_budget() const;
   void read_bounds(Node& root, double scale);
   [[nodiscard]] Action contested_action() const;
+  bool refine(Node& root, int idle_rounds);
   bool run_round(Node& root, Action action, std::uint32_t walkers, double floor);
   template <class Body>
   void for_each_visit(std::size_t first, std::size_t end, Body body);
@@ -68,8 +72,9 @@ class Refiner {
   Tree& tree_;
   Options options_;
   std::vector<Worker> workers_;
-  std::vector<Visit> visits_;       // of this round, wave after wave
-  std::vector<std::size_t> waves_;  // where each begins
+  std::vector<Visit> visits_;                               // of this round, wave after wave
+  std::vector<std::size_t> waves_;                          // where each begins
+  absl::flat_hash_map<const Node*, std::uint32_t> queued_;  // where, in the next wave
   std::vector<Interval> bounds_;
   const Meter* meter_ = nullptr;
   int horizon_ = 0;

@@ -47,22 +47,22 @@ struct Edge {
 struct Node {
   Interval value;
   const double* plan = nullptr;
-  Edge* edges = nullptr;    // one for each action, from the first visit on
-  int steps = 0;            // decisions left
-  std::uint32_t visit = 0;  // a hint: where the refiner last queued this node
+  Edge* edges = nullptr;  // one for each action, from the first visit on
+  int steps = 0;          // decisions left
 };
 
 // The work of one task at one node.
 struct Visit {
   Node* node;
-  Interval value;  // the node's, as this visit has tightened them
-  const double* plan;
   int depth;
   std::uint32_t walkers;  // how many paths may go on from here
   double floor;           // a gap no wider than this is not worth refining now
   Action action = kNoAction;
+  Interval value{};  // the node's, as this visit has tightened them
+  const double* plan = nullptr;
+  bool changed = false;  // they differ from the node's
   bool closing = false;  // the action's edge is open, and is to be closed next
-  bool moved = false;    // a later visit carries on for this one
+  bool dropped = false;  // a later visit carries on for this one, or time ran out
   // The branches to go down, as a range in the list of the worker that chose them.
   int worker = 0;
   std::uint32_t first_pick = 0;
@@ -79,7 +79,7 @@ class Tree {
   virtual ~Tree() = default;
 
   // Gives the node its edges if it has none, and tightens the visit with all that is known.
-  virtual void survey(Visit& visit, int worker) = 0;
+  virtual void survey(Visit& /*visit*/, int /*worker*/) {}
   // Readies what closing this edge will share with other tasks.
   virtual void prepare(Node& /*node*/, Action /*action*/) {}
   virtual void close(Node& node, Action action, int worker) = 0;

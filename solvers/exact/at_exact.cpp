@@ -18,7 +18,7 @@ struct AtExact::Search {
         graph{model, lower, upper, threads},
         refiner{graph,
                 {model.action_count(), model.discount(), options.epsilon, Guarantee::certified,
-                 threads, options.memory}} {}
+                 true, threads, options.memory}} {}
 
   Decision under_fixed_topology(const Topology& topology, const Belief& belief, int horizon,
                                 const detail::Meter& meter) const {

@@ -5,15 +5,9 @@
 #include <cmath>
 
 #include <atpomdp/core/detail/kernels.hpp>
-#include <cstdlib>
-#define TUNE(name, value) \
-  static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace atpomdp::detail {
 namespace {
-TUNE(kPoints, 1);
-TUNE(kPlans, 1);
-TUNE(kMerge, 1);
 
 double dot(std::span<const double> first, std::span<const double> second) {
   double sum = 0;
@@ -64,7 +58,10 @@ double weigh(const Move::Reading& reading, std::span<const double> reached,
 BeliefGraph::BeliefGraph(const ExplicitView& model, const LowerTable& lower,
                          const UpperTable& upper, int threads)
     : model_{model}, lower_{lower}, upper_{upper}, supports_{model}, workers_(threads) {
-  for (Worker& worker : workers_) worker.uppers.resize(model.action_count());
+  for (Worker& worker : workers_) {
+    worker.uppers.reserve(model.action_count() + 16);  // so that no two share a cache line
+    worker.uppers.resize(model.action_count());
+  }
 }
 
 void BeliefGraph::clear() {
@@ -108,7 +105,7 @@ Node& BeliefGraph::root(std::span<const Entry> belief, int steps) {
   std::ranges::transform(belief, worker.posterior.begin(), &Entry::probability);
 
   Node& node = *adopt(find_or_make(start, bounded(start.group, worker), worker));
-  Visit visit{&node, node.value, node.plan, 0, 0, 0};
+  Visit visit{&node, 0, 0, 0};
   survey(visit, 0);
   for (Action action = 0; action < model_.action_count(); ++action) {
     Interval& value = node.edges[action].value;
@@ -209,7 +206,6 @@ Node* BeliefGraph::find_or_make(Place& place, const Branch& bounds, Worker& work
 
 BeliefGraph::BeliefNode* BeliefGraph::find(const Place& place, std::span<const double> belief,
                                            std::uint64_t hash) const {
-  if (!kMerge) return nullptr;
   const auto found = nodes_.find(hash);
   const bool same = found != nodes_.end() && found->second->place == &place &&
                     std::ranges::equal(belief, found->second->belief(), equal_but_for_rounding);
@@ -252,12 +248,12 @@ void BeliefGraph::publish(Node& changed) {
   const std::span edges{node.edges, model_.action_count()};
   // A node with no closed edge knows only what it borrowed.
   if (std::ranges::none_of(edges, &Edge::closed)) return;
-  if (kPlans) group.offer_plan(node.plan, node.slots, arena_);
+  group.offer_plan(node.plan, node.slots, arena_);
   std::vector<double>& gains = workers_.front().uppers;
   for (Action action = 0; action < edges.size(); ++action) {
     gains[action] = node.table_uppers[action] - edges[action].value.upper;
   }
-  if (kPoints) group.offer_point(node.probabilities, gains, node.slots, arena_);
+  group.offer_point(node.probabilities, gains, node.slots, arena_);
 }
 
 }  // namespace atpomdp::detail

@@ -3,17 +3,14 @@
 #include <algorithm>
 
 #include <atpomdp/core/detail/kernels.hpp>
-#include <cstdlib>
-#define TUNE(name, value) \
-  static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace atpomdp::detail {
 namespace {
 
 // Every look-up scans what is shared, so longer vectors share fewer.
-TUNE(kSharedNumbers, 2048);
-TUNE(kFewestShared, 16);
-TUNE(kMostShared, 64);
+constexpr std::size_t kSharedNumbers = 4096;
+constexpr std::size_t kFewestShared = 16;
+constexpr std::size_t kMostShared = 128;
 
 // Turns `count` numbers for each state into `count` vectors over the support.
 template <class RowOf>
@@ -45,8 +42,8 @@ Group::Group(const Support& support, int steps, std::size_t actions, const Lower
              const UpperTable& upper, Arena& arena)
     : support_{&support},
       steps_{steps},
-      most_shared_{static_cast<std::uint32_t>(
-          std::clamp(kSharedNumbers / support.size, kFewestShared, kMostShared))} {
+      most_shared_{static_cast<std::uint32_t>(std::clamp(
+          kSharedNumbers / std::max<std::size_t>(support.size, 1), kFewestShared, kMostShared))} {
   const std::span<double> scratch = arena.reserve<double>(actions);
   upper_rows_ = transpose(support, actions, arena,
                           [&](Index state) { return upper.row(steps, state, scratch); });

@@ -4,14 +4,12 @@
 
 #include <atpomdp/core/detail/kernels.hpp>
 #include <atpomdp/solvers/bounds/table_options.hpp>
-#include <cstdlib>
-#define TUNE(name, value) \
-  static const double name = std::getenv(#name) ? std::atof(std::getenv(#name)) : value
 
 namespace atpomdp::detail {
 namespace {
 
 constexpr std::uint32_t kUnreached = ~0U;
+constexpr std::size_t kCovers = 256;  // kept for each observation, since a new move scans them
 
 // Widening a support to every state that can give its observation lets many more beliefs share
 // it. That is worth some zeros, but not a vector that is mostly zeros.
@@ -98,15 +96,13 @@ const Move& Supports::move(const Support& support, Action action) {
 const Support& Supports::cover(Index observation, std::span<const Index> states) {
   if (worth_widening(states.size(), senders_[observation].size()))
     return intern(senders_[observation]);
-  TUNE(kCovers, 256);
-  TUNE(kCoverRatio, 2);
-  TUNE(kCoverPlus, 8);
   std::vector<const Support*>& covers = covers_[observation];
   for (const Support* known : covers) {
-    if (known->states.size() <= kCoverRatio * states.size() + kCoverPlus &&
-        known->states.front() <= states.front() && known->states.back() >= states.back() &&
-        std::ranges::includes(known->states, states))
+    const std::span<const Index> wider = known->states;
+    if (wider.size() <= 2 * states.size() + 8 && wider.front() <= states.front() &&
+        wider.back() >= states.back() && std::ranges::includes(wider, states)) {
       return *known;
+    }
   }
   const Support& support = intern(states);
   if (covers.size() < kCovers) covers.push_back(&support);

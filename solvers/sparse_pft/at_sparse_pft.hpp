@@ -23,7 +23,7 @@ class AtSparsePft {
             model, options, detail::resolve_threads(options.threads))},
         refiner_{*tree_,
                  {model.action_count(), model.discount(), options.epsilon, Guarantee::estimated,
-                  detail::resolve_threads(options.threads), options.memory}} {
+                  false, detail::resolve_threads(options.threads), options.memory}} {
     detail::check(options_, sizeof(Particle<State>), 1);
     if (options.pattern) (void)Topology{*options.pattern};
   }

@@ -90,9 +90,6 @@ class ParticleTree final : public Tree {
     }
   }
 
-  // A node gets its edges' bounds when it is made, and nodes share nothing.
-  void survey(Visit& /*visit*/, int /*worker*/) override {}
-
   void close(Node& open, Action action, int worker_number) override {
     const auto& node = static_cast<const ParticleNode&>(open);
     Worker& worker = workers_[worker_number];
@@ -132,7 +129,7 @@ class ParticleTree final : public Tree {
     Rng rng;
   };
 
-  struct Worker {
+  struct alignas(64) Worker {
     SampledWalker<Model> walker;
     Arena arena{};
     std::uint64_t nodes = 0;

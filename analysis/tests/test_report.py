@@ -171,3 +171,39 @@ def test_the_bounds_of_a_skip_follow_those_of_the_plan_before_it():
     assert [axes.patches[0].get_y() for axes in figure.axes] == [11, 12]
     texts = [text.get_text() for text in figure.findobj(Text)]
     assert "estimated bounds at step 2 of trial 1: skipped" in texts
+
+
+def test_no_bounds_of_the_published_rule_are_called_estimated():
+    experiment = Experiment()
+    skips = {"settings": {"skip": "published"}, "skipped": lambda _, step: step}
+    experiment.case("at-exact", [[0, 0]], bounds=[[1, 2]], **skips)
+    (figure,) = figures(experiment.write("run.h5"), "skipping-bounds")
+    texts = [text.get_text() for text in figure.findobj(Text)]
+    assert "unproved bounds at step 0 of trial 0: planned" in texts
+
+
+def test_equal_returns_get_no_scale_of_rounding_errors():
+    experiment = Experiment()
+    for solver in ("exact", "at-exact"):
+        experiment.case(solver, [[1], [5]])
+    (figure,) = figures(experiment.write("run.h5"), "speedup")
+    assert figure.axes[1].get_xlim() == (-1, 1)
+    assert list(figure.axes[1].get_xticks()) == [0]
+
+
+def test_times_of_zero_get_no_logarithmic_scale():
+    experiment = Experiment()
+    experiment.case("qmdp", [[1], [5]], seconds=0)
+    assert not figures(experiment.write("run.h5"), "runtime")
+
+
+def test_the_panels_of_one_model_are_numbered():
+    experiment = Experiment()
+    for horizon in range(9):
+        experiment.case("qmdp", [[1], [2]], settings={"horizon": horizon})
+    (figure,) = figures(experiment.write("run.h5"), "cumulative-reward")
+    assert [axes.get_title("left") for axes in figure.axes] == ["tiger (1 of 2)", "tiger (2 of 2)"]
+
+
+def test_a_name_cut_to_one_line_keeps_both_ends():
+    assert escape.label("beacon with a long name, start 4,3", 16, lines=1) == "beacon w…art 4,3"

@@ -42,7 +42,9 @@ def label(text: str, width: int, lines: int = 2) -> str:
     """Fits text into a figure. A cut takes the middle, since names differ most at their ends."""
     wrapped = textwrap.wrap(one_line(text), width, break_on_hyphens=False)
     if len(wrapped) > lines:
-        wrapped = [*wrapped[: lines - 1], "…" + " ".join(wrapped)[1 - width :]]
+        whole = " ".join(wrapped)
+        start = whole[: width // 2] if lines == 1 else ""
+        wrapped = [*wrapped[: lines - 1], f"{start}…{whole[len(start) + 1 - width :]}"]
     return "\n".join(wrapped)
 
 

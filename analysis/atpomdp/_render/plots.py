@@ -45,6 +45,10 @@ class Measure(Generic[Item]):
         cell = self.column.of(item)
         return cell if isinstance(cell, Estimate) else Estimate(float(cell))
 
+    def shows(self, item: Item) -> bool:
+        estimate = self.of(item)
+        return estimate.known and (self.scale != "log" or estimate.value > 0)
+
 
 def paginate(
     name: str, caption: str, pages: Sequence[Item], draw: Callable[[Item], Figure]
@@ -105,7 +109,7 @@ def row_charts(
     measures: Sequence[Measure[Item]],
 ) -> list[Chart]:
     """One row for each item, with a point and its interval under each measure."""
-    measures = [each for each in measures if any(each.of(item).known for item in items)]
+    measures = [each for each in measures if any(map(each.shows, items))]
     rows = [(tag(item), item) for item in items]
     if len({each.heading for each, _ in rows}) == len(rows) > 3:
         rows = [(Tag("", f"{t.heading}: {t.name}", t.colour), item) for t, item in rows]
@@ -172,7 +176,8 @@ def _draw_rows(
     for row, block, labels in zip(grid, blocks, names, strict=True):
         for axes, measure in zip(row, measures, strict=True):
             _draw_intervals(axes, measure, block)
-            _fit_scale(axes, measure, everything)
+            own = [item for _, item in block]
+            _fit_scale(axes, measure, everything if measure.scale == "log" else own)
         row[0].set_yticks(range(len(block)), labels)
         # Out of the layout, so that a long heading runs on over the other columns.
         row[0].set_title(" ")
@@ -207,10 +212,14 @@ def _draw_intervals(axes: Axes, measure: Measure[Item], rows: Sequence[tuple[Tag
 
 
 def _fit_scale(axes: Axes, measure: Measure[Item], items: Sequence[Item]) -> None:
+    ends = [end for e in map(measure.of, items) for end in (e.value, e.low, e.high)]
     if measure.scale == "log":
-        ends = [end for e in map(measure.of, items) for end in (e.value, e.low, e.high)]
         set_log_x(axes, [*ends, measure.reference or math.nan], "", measure.column.unit)
         return
     if measure.scale == "share":
         axes.set_xlim(-0.04, 1.04)
+    elif not any(end for end in ends if math.isfinite(end)):
+        # Fitted to nothing but zeros, the scale would show the rounding error of the layout.
+        axes.set(xlim=(-1, 1), xticks=[0])
+        return
     style.set_ticks(axes.xaxis, measure.column.unit)

@@ -74,7 +74,8 @@ def set_ticks(axis: Axis, unit: _units.Unit) -> None:
         axis.set_major_locator(LogLocator(subs=steps, numticks=5))
     else:
         whole = unit is _units.count
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole))
+        locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2)
+        axis.set_major_locator(locator)
     axis.set_minor_locator(NullLocator())
     # Close ticks far from zero need more than the usual three digits.
     write = (lambda value: _units.number(value, 6)) if unit is _units.number else unit

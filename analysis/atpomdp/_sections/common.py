@@ -25,4 +25,7 @@ def line_styles(colours: Sequence[str]) -> list[dict[str, Any]]:
 
 
 def bounds_kind(outcome: Outcome) -> str:
+    # Under this rule no step records a guarantee, whatever the solver.
+    if outcome.case.settings.get("skip") == "published":
+        return "unproved"
     return "estimated" if outcome.estimated else "true"

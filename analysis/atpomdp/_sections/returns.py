@@ -19,6 +19,8 @@ from atpomdp._study import Outcome, Pair, Study
 _LINES_IN_PANEL = 8
 _NAMED_POINTS = 12
 
+_Panel = tuple[str, Sequence[Outcome]]  # a title, and the cases drawn under it
+
 
 @dataclass(frozen=True)
 class _Reward:
@@ -50,7 +52,8 @@ def section(study: Study) -> Section:
             [
                 panel
                 for outcomes in study.by_model.values()
-                for panel in plots.pack(group(outcomes, study.family).values(), _LINES_IN_PANEL)
+                if any(outcome.total("steps") for outcome in outcomes)
+                for panel in _curve_panels(study, outcomes)
             ],
             partial(_draw_curves, curves),
         ),
@@ -108,9 +111,17 @@ def _ranking_columns(first: Outcome) -> list[Column[Outcome]]:
     ]
 
 
-def _draw_curves(
-    curves: dict[Outcome, list[_Reward]], axes: Axes, outcomes: Sequence[Outcome]
-) -> None:
+def _curve_panels(study: Study, outcomes: Sequence[Outcome]) -> list[_Panel]:
+    model = outcomes[0].case.model
+    parts = plots.pack(group(outcomes, study.family).values(), _LINES_IN_PANEL)
+    return [
+        (f"{model} ({number} of {len(parts)})" if len(parts) > 1 else model, part)
+        for number, part in enumerate(parts, start=1)
+    ]
+
+
+def _draw_curves(curves: dict[Outcome, list[_Reward]], axes: Axes, panel: _Panel) -> None:
+    title, outcomes = panel
     entries = []
     for outcome, look in zip(outcomes, line_styles([o.colour for o in outcomes]), strict=True):
         curve = [Estimate(0, 0, 0), *(point.so_far for point in curves[outcome])]
@@ -121,7 +132,7 @@ def _draw_curves(
         entries.append((line, outcome.case.name))
     axes.set(xlabel="Steps taken", ylabel="Discounted reward so far")
     style.set_ticks(axes.xaxis, _units.count)
-    plots.set_title(axes, outcomes[0].case.model)
+    plots.set_title(axes, title)
     plots.add_legend(axes, entries)
 
 

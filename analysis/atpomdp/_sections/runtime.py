@@ -9,9 +9,11 @@ from atpomdp._study import Study
 
 def section(study: Study) -> Section:
     pairs = list(study.baselines.values())
+    skips = any(outcome.case.skips for outcome in study.outcomes)
+    caveat = " Checks for skipping are not counted: they run while an action does." if skips else ""
     runtime = row_charts(
         "runtime",
-        "Mean time spent waiting for plans, on a logarithmic scale, without set-up time.",
+        "Mean time spent waiting for plans, on a logarithmic scale, without set-up time." + caveat,
         study.outcomes,
         tag,
         [Measure(columns.DECISION_TIME, "log"), Measure(columns.EPISODE_TIME, "log")],
@@ -19,7 +21,7 @@ def section(study: Study) -> Section:
     speedup = row_charts(
         "speedup",
         "The baseline's planning time per episode divided by the solver's, and the difference in "
-        "return. An interval that crosses the dashed line shows no difference.",
+        "return. An interval that crosses the dashed line shows no difference." + caveat,
         pairs,
         tag,
         [Measure(columns.SPEEDUP, "log", 1), Measure(columns.DIFFERENCE, reference=0)],

@@ -148,13 +148,13 @@ def _examples(study: Study, outcomes: Sequence[Outcome]) -> list[_Decision]:
 def _draw(axes: Axes, decision: _Decision) -> None:
     _, bars = draw_bounds(axes, decision.rows)
     outcome = decision.rows[0].outcome
-    unsound = decision.skipped and outcome.case.settings["skip"] == "published"
-    kind = "unproved" if unsound else bounds_kind(outcome)
+    kind = bounds_kind(outcome)
     state = "skipped" if decision.skipped else "planned"
     entries = [(bars, f"{kind} bounds at step {decision.step} of trial {decision.trial}: {state}")]
     for row in decision.rows:
         if row.action == decision.action:
             line = axes.axhline(row.lower.value, color=style.INK, linewidth=0.9, linestyle="--")
-            entries.append((line, f"action taken: {outcome.case.action_name(row.action)}"))
+            name = outcome.case.action_name(row.action)
+            entries.append((line, f"lower bound of the action taken: {name}"))
     plots.set_title(axes, outcome.case.model, outcome.case.name)
     plots.add_legend(axes, entries)

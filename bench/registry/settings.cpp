@@ -66,7 +66,8 @@ std::optional<SkipOptions> skip_options(const Parameters& settings) {
       .depth = static_cast<int>(count(settings, "skip_depth", 1, kLongestHorizon).value_or(1)),
       .observations = count(settings, "skip_observations", 1),
       .mass = settings.has("skip_mass") ? settings.real("skip_mass", 0, 1) : 1,
-      .edges = count(settings, "skip_edges", 0)};
+      .edges = count(settings, "skip_edges", 0),
+      .memory = settings.bytes("memory")};
   if (!options.edges && settings.has("execution_time"))
     options.seconds = settings.seconds("execution_time");
   check(options);

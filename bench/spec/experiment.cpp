@@ -199,7 +199,9 @@ class Reader {
         solver.label = text(key, node);
       } else if (key == "models") {
         solver.models = axis(key, node);
-      } else if (key == "seed" || key == "trials" || key == "steps" || key == "traces") {
+      } else if (key == "trials") {
+        solver.trials = integer(key, node, 1, kMostTrials);
+      } else if (key == "seed" || key == "steps" || key == "traces") {
         refuse(node, fmt::format("{} belongs at the top of the file, above every [[entry]]", key));
       } else {
         solver.settings.push_back(axis(key, node));

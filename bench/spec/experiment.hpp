@@ -37,6 +37,7 @@ struct SolverEntry {
   Axis name;
   Axis models;  // the labels or sources that it is limited to; none means all
   std::vector<Axis> settings;
+  std::optional<std::int64_t> trials;  // in place of the model's
 };
 
 struct Experiment {

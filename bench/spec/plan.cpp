@@ -113,7 +113,9 @@ class Planner {
     const double setup_seconds = std::max(loading, setup.seconds());
     note(info, which);
 
-    const auto trials = overrides_.trials ? overrides_.trials : swept.model.entry->trials;
+    auto trials =
+        swept.solver.entry->trials ? swept.solver.entry->trials : swept.model.entry->trials;
+    if (overrides_.trials) trials = overrides_.trials;
     if (!trials) throw InputError{"trials must be given, at the top of the file or in each model"};
     std::vector<CaseRow>& rows = plan_.manifest.cases;
     const auto [place, is_new] =

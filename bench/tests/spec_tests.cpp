@@ -110,7 +110,7 @@ BOOST_AUTO_TEST_CASE(faults_of_form_name_their_line) {
   check_refusal(good + "x = 10:00:00", "e.toml:7: x needs a number");
   check_refusal(good + R"(x = "\u0000")", "e.toml:7: x holds a null character");
   check_refusal(good + "x = 50ms", "e.toml:7: ");
-  check_refusal(good + "trials = 4", "e.toml:7: trials belongs at the top");
+  check_refusal(good + "steps = 4", "e.toml:7: steps belongs at the top");
   check_refusal(experiment("sorce = 'a'", ""), "e.toml:4: a [[model]] has no key 'sorce'");
   check_refusal(experiment("source = 'a'", "x = 1"), "e.toml:5: this [[solver]] needs a name");
   check_refusal(experiment("source = 'a'\nx = 1\nset.x = 2", ""), "e.toml:5: x is given twice");

@@ -185,3 +185,9 @@ def test_a_replay_needs_the_same_case_and_model(tmp_path, toml, out):
     assert "coin.pomdp" in refusal("replay", out, "--case", 0, "--trial", 0)
     moved = write(tmp_path / "moved" / "coin.pomdp", COIN)
     atpomdp("replay", out, "--case", 0, "--trial", 0, "--folder", moved.parent)
+
+
+def test_a_solver_may_have_its_own_number_of_trials(toml, out):
+    solvers = 'name = "random"\n[[solver]]\nname = "qmdp"\nhorizon = 2\ntrials = 5'
+    atpomdp("run", toml(experiment(solver=solvers)), "-o", out)
+    assert column(out, "trials/case") == [0] * 3 + [1] * 5

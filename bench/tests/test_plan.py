@@ -9,7 +9,16 @@ from harness import COIN, atpomdp, refusal, write
 
 # The tiger's optimal values at horizon 4, by enumeration.
 TIGER = [1.795544219, -42.80569, -42.80569]
-SOLVERS = ["exact", "at-exact", "sparse-pft", "at-sparse-pft", "pomcp", "at-pomcp", "qmdp", "random"]
+SOLVERS = [
+    "exact",
+    "at-exact",
+    "sparse-pft",
+    "at-sparse-pft",
+    "pomcp",
+    "at-pomcp",
+    "qmdp",
+    "random",
+]
 
 
 def plan(*arguments):
@@ -24,7 +33,11 @@ def test_exact_gives_the_optimal_values_and_at_exact_brackets_them():
     exact = plan("tiger", "--solver", "exact", "--horizon", 4)
     assert bounds(exact, "lower") == bounds(exact, "upper") == pytest.approx(TIGER)
     adaptive = plan("tiger", "--solver", "at-exact", "--horizon", 4)
-    assert [action["name"] for action in adaptive["actions"]] == ["listen", "open-left", "open-right"]
+    assert [action["name"] for action in adaptive["actions"]] == [
+        "listen",
+        "open-left",
+        "open-right",
+    ]
     assert (adaptive["action"], adaptive["guarantee"]) == ("listen", "certified")
     assert adaptive["regret_bound"] == 0
     for action, value in zip(adaptive["actions"], TIGER, strict=True):
@@ -79,18 +92,35 @@ def test_the_published_rule_warns_and_never_certifies():
 
 
 def test_theorem_two_is_called_vacuous():
-    assert "vacuous" in atpomdp("plan", "beacon", "--solver", "at-sparse-pft", "--horizon", 3).stdout
+    assert (
+        "vacuous" in atpomdp("plan", "beacon", "--solver", "at-sparse-pft", "--horizon", 3).stdout
+    )
 
 
 @pytest.mark.parametrize("solver", ["sparse-pft", "at-sparse-pft", "pomcp", "at-pomcp"])
 def test_sampled_solvers_serve_continuous_and_huge_models(solver):
-    assert plan("light-dark", "--solver", solver, "--horizon", 2, "--set", "start_mean=0", "--set", "start_deviation=0.1")["action"] == "stop"
+    assert (
+        plan(
+            "light-dark",
+            "--solver",
+            solver,
+            "--horizon",
+            2,
+            "--set",
+            "start_mean=0",
+            "--set",
+            "start_deviation=0.1",
+        )["action"]
+        == "stop"
+    )
 
     def small_memory():
         resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
 
     huge = ["rocksample", "--set", "size=15", "--set", "rocks=15", "--threads", 1]
-    done = atpomdp("plan", *huge, "--solver", solver, "--horizon", 3, "--json", preexec_fn=small_memory)
+    done = atpomdp(
+        "plan", *huge, "--solver", solver, "--horizon", 3, "--json", preexec_fn=small_memory
+    )
     assert json.loads(done.stdout)["action"] not in ("amw", "as")
 
 

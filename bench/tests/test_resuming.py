@@ -32,7 +32,10 @@ ONE_ENDLESS_TRIAL = experiment(
     "trials = 1\nsteps = 1000000", solver='name = "pomcp"\nhorizon = 3\ntime = "20ms"'
 )
 STEADY = experiment(solver='name = "pomcp"\nhorizon = 3\nsimulations = 5000')
-SOME_FAIL = experiment(solver='name = "exact"\nhorizon = 6\nmemory = ["100", "1GB"]')
+SOME_FAIL = experiment(
+    model='source = "light-dark"',
+    solver='name = "sparse-pft"\nhorizon = 2\nobservations = 100\nmemory = ["20KB", "1GB"]',
+)
 
 
 def has_frames(out, count):

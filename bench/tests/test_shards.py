@@ -26,7 +26,7 @@ def test_merged_shards_equal_an_unsharded_run(parts, mixed_results, reference, o
     atpomdp("merge", "-o", out, *reversed(parts))
     assert_same_rows(read(out), reference)
     assert column(out, "cases/parameters") == column(mixed_results, "cases/parameters")
-    assert sorted(column(out, "launches/trials")) == [19, 19, 19, 19, 20]
+    assert sorted(column(out, "launches/trials")) == [18, 19, 19, 20, 20]
     assert (attribute(out, "shards"), attribute(out, "complete")) == (1, 1)
 
 
@@ -60,11 +60,11 @@ def test_a_foreign_shard_is_named(parts, toml, out, seed, shard, words):
 def test_a_partial_merge_can_be_finished_by_a_run(parts, mixed, reference, out):
     short = out.with_name("short.h5")
     atpomdp("run", mixed, "-o", short, "--shard", "4/5", "--trials", 5)
-    assert "unfinished, with 8 of 19 trials" in refusal("merge", "-o", out, *parts[:4], short)
+    assert "unfinished, with 8 of 18 trials" in refusal("merge", "-o", out, *parts[:4], short)
     merged = atpomdp("merge", "-o", out, "--partial", *parts[1:4], short)
     assert "shard 0/5 is missing" in merged.stderr
     assert attribute(out, "complete") == 0
-    assert len(stored(read(out))) == 96 - 19 - 11
+    assert len(stored(read(out))) == 96 - 19 - 10
     atpomdp("run", mixed, "-o", out)
     assert_same_rows(read(out), reference)
 

@@ -126,7 +126,8 @@ def test_printed_and_shipped_scripts_work_with_plain_sbatch(cluster, slurm):
     script = cluster.submit(experiment, "-o", "printed.h5", "--ranks", 2, "--print", "--no-report")
     sbatch = ["sbatch", "--parsable"]
     printed = cluster.call(*sbatch, cluster.write("job.sh", script.stdout)).stdout.strip()
-    by_hand = [*sbatch, "--output=by-hand.log", JOBS / "run.sbatch", experiment, "shipped.h5"]
+    log = cluster.folder.parent / "by-hand.log"  # SLURM would expand the folder's %j
+    by_hand = [*sbatch, f"--output={log}", JOBS / "run.sbatch", experiment, "shipped.h5"]
     shipped = cluster.call(*by_hand).stdout.strip()
     assert [slurm.finish(job) for job in (printed, shipped)] == ["COMPLETED"] * 2, cluster.logs()
     assert slurm.field(printed, "Name") == AWKWARD

@@ -15,7 +15,8 @@ std::size_t greatest(std::span<const double> values) {
 LowerTable::LowerTable(const ExplicitView& model, const TableOptions& options)
     : model_{model},
       options_{options},
-      most_sequences_{is_large(model) ? 4 : std::max<std::size_t>(16, model.action_count() + 4)} {
+      most_sequences_{is_large(model) ? 4
+                                      : std::clamp<std::size_t>(model.action_count() + 4, 16, 64)} {
   options_.threads = resolve_threads(options.threads);
 }
 

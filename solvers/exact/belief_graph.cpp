@@ -251,7 +251,9 @@ void BeliefGraph::publish(Node& changed) {
   group.offer_plan(node.plan, node.slots, arena_);
   std::vector<double>& gains = workers_.front().uppers;
   for (Action action = 0; action < edges.size(); ++action) {
-    gains[action] = node.table_uppers[action] - edges[action].value.upper;
+    // A gain is taken off a table's bound, which may dwarf what is left, so it is rounded down.
+    const double table = node.table_uppers[action];
+    gains[action] = table - edges[action].value.upper - 1e-13 * std::abs(table);
   }
   group.offer_point(node.probabilities, gains, node.slots, arena_);
 }

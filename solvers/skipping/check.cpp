@@ -30,8 +30,14 @@ CheckBudget::CheckBudget(const SkipCheck& check)
               .edges = check.options.edges,
               .cancel = check.cancel}} {}
 
-bool CheckBudget::over(const std::vector<Skip>& skips) const {
-  return meter_.interrupted() || skips.size() >= kMostSkips;
+bool CheckBudget::full() const { return sequences_ >= 100'000 || bytes_ >= check_.options.memory; }
+
+bool CheckBudget::admits(std::size_t length, std::size_t states) {
+  if (full()) return false;
+  ++sequences_;
+  bytes_ += 2 * (sizeof(Skip) + length * sizeof(Index)) + states * sizeof(Entry) +
+            check_.model.action_count() * sizeof(Interval);
+  return true;
 }
 
 Decision CheckBudget::plan(const Belief& belief, Request request) {

@@ -34,7 +34,11 @@ class CheckBudget {
  public:
   explicit CheckBudget(const SkipCheck& check);
 
-  [[nodiscard]] bool over(const std::vector<Skip>& skips) const;
+  [[nodiscard]] bool over() const { return meter_.interrupted(); }
+  // Sequences multiply with depth, so a check considers only so many, within its memory cap.
+  [[nodiscard]] bool full() const;
+  // Counts one more, of this length and with a belief over this many states, unless it is full.
+  bool admits(std::size_t length, std::size_t states);
   // Plans within both the request's budget and what is left of the check's.
   Decision plan(const Belief& belief, Request request);
 
@@ -42,6 +46,8 @@ class CheckBudget {
   const SkipCheck& check_;
   Meter meter_;
   std::uint64_t closed_edges_ = 0;
+  std::uint64_t sequences_ = 0;
+  std::uint64_t bytes_ = 0;
 };
 
 // The outcomes that the options allow, likeliest first.
@@ -49,8 +55,5 @@ std::vector<Outcome> allowed_outcomes(const SkipCheck& check, const Belief& beli
 
 void find_posterior_skips(const SkipCheck& check, std::vector<Skip>& skips);
 void find_ratio_skips(const SkipCheck& check, std::vector<Skip>& skips);
-
-// Sequences multiply with depth, so a check lists no more than this.
-inline constexpr std::size_t kMostSkips = 100'000;
 
 }  // namespace atpomdp::detail

@@ -15,11 +15,13 @@ struct Future {
   std::optional<Action> action;  // once it is settled
 };
 
-std::vector<Future> sequels(const SkipCheck& check, const std::vector<Future>& futures) {
+std::vector<Future> sequels(const SkipCheck& check, const std::vector<Future>& futures,
+                            CheckBudget& budget) {
   std::vector<Future> next;
   for (const Future& future : futures) {
-    if (!future.action || next.size() >= kMostSkips) continue;
+    if (!future.action || budget.full() || budget.over()) continue;
     for (Outcome& outcome : allowed_outcomes(check, future.belief, *future.action)) {
+      if (!budget.admits(future.observations.size() + 1, outcome.belief.entries().size())) break;
       next.push_back({future.observations,
                       future.probability * outcome.probability,
                       std::move(outcome.belief),
@@ -40,8 +42,8 @@ void find_posterior_skips(const SkipCheck& check, std::vector<Skip>& skips) {
   CheckBudget budget{check};
   std::vector<Future> futures{{{}, 1, check.belief, check.action}};
   for (const Request& request : check.coming) {
-    if (budget.over(skips)) return;
-    futures = sequels(check, futures);
+    if (budget.over()) return;
+    futures = sequels(check, futures, budget);
     for (Future& future : futures) {
       if (const auto found = known.find(future.observations); found != known.end())
         future.action = found->second;
@@ -52,7 +54,7 @@ void find_posterior_skips(const SkipCheck& check, std::vector<Skip>& skips) {
     for (const Request* attempt : {&std::as_const(glance), &request}) {
       for (Future& future : futures) {
         if (future.action) continue;
-        if (budget.over(skips)) return;
+        if (budget.over()) return;
         Decision decision = budget.plan(future.belief, *attempt);
         if (decision.guarantee == Guarantee::none) continue;
         future.action = decision.action;

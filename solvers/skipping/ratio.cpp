@@ -56,7 +56,8 @@ double published_factor(const ExplicitView& model, const Belief& blind,
 
 // The sequences one observation longer that still have a chance, greatest factor first.
 std::vector<Sequence> extended(const SkipCheck& check, const std::vector<Sequence>& sequences,
-                               const Belief& blind, const std::vector<Level>& levels) {
+                               const Belief& blind, const std::vector<Level>& levels,
+                               CheckBudget& budget) {
   const bool published = check.options.rule == SkipRule::published;
   const double printed = published ? published_factor(check.model, blind, levels) : 0;
   auto ranges = likelihood_ranges(check.model, blind, levels.back().action, true);
@@ -65,7 +66,7 @@ std::vector<Sequence> extended(const SkipCheck& check, const std::vector<Sequenc
     for (const Index observation : levels.back().allowed) {
       const Interval range = ranges[observation];
       const double factor = published ? printed : sequence.factor * range.lower / range.upper;
-      if (!(factor > 0) || longer.size() >= kMostSkips) continue;
+      if (!(factor > 0) || !budget.admits(levels.size(), 0)) continue;
       longer.push_back({sequence.observations, factor});
       longer.back().observations.push_back(observation);
     }
@@ -79,8 +80,9 @@ std::vector<Sequence> extended(const SkipCheck& check, const std::vector<Sequenc
 std::vector<Interval> widened(std::span<const Interval> bounds, double factor, double shift) {
   std::vector<Interval> wide;
   for (const auto& [lower, upper] : bounds) {
-    wide.push_back(
-        {lower - (1 - factor) * (lower + shift), upper + (1 / factor - 1) * (upper + shift)});
+    // A tiny factor would magnify what rounding took from the shifted value.
+    const double shifted = upper + shift + rounding_error(upper, shift);
+    wide.push_back({lower - (1 - factor) * (lower + shift), upper + (1 / factor - 1) * shifted});
   }
   return wide;
 }
@@ -109,12 +111,12 @@ void find_ratio_skips(const SkipCheck& check, std::vector<Skip>& skips) {
   Belief blind = check.belief;
   Action action = check.action;
   for (Request request : check.coming) {
-    if (budget.over(found)) break;
+    if (budget.over()) break;
     Level& level = levels.emplace_back(Level{action, {}});
     for (const Outcome& outcome : allowed_outcomes(check, blind, action))
       level.allowed.push_back(outcome.observation);
     blind = predict(check.model, blind, action);
-    sequences = extended(check, sequences, blind, levels);
+    sequences = extended(check, sequences, blind, levels, budget);
     if (sequences.empty()) break;
 
     const double discount = check.model.discount();

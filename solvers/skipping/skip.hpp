@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include <atpomdp/core/decision.hpp>
+#include <atpomdp/solvers/solver.hpp>
 
 namespace atpomdp {
 
@@ -26,6 +26,7 @@ struct SkipOptions {
   // Limits on one whole check. Each plan inside it also keeps to the decision's own budget.
   std::optional<double> seconds{};
   std::optional<std::uint64_t> edges{};
+  std::uint64_t memory = kDefaultMemory;  // for its sequences, beside the solver's own
 };
 
 // After these observations no replanning is needed: `decision` holds what a fresh plan could

@@ -51,6 +51,7 @@ class ParticleTree final : public Tree {
 
   // The bounds on each action under a pattern. Each action's lower and upper tree is a task.
   std::vector<Interval> pattern_bounds(Particles belief, std::string_view pattern, const Rng& rng) {
+    for (Worker& worker : workers_) worker.walker.forget_revealed();
     std::vector<Interval> bounds(actions_);
     const double work =
         10.0 * static_cast<double>(options_.particles) * std::pow(actions_, pattern.size());

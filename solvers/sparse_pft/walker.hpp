@@ -43,8 +43,13 @@ class alignas(64) SampledWalker {
     revealed_rng_ = rng;
     budget_ = &budget;
     tally_ = {};
-    if (!revealed_.empty()) revealed_.clear();
+    forget_revealed();
     steps_before_ = sampler_.particle_steps();
+  }
+
+  // The values of revealed states hold for one pattern only.
+  void forget_revealed() {
+    if (!revealed_.empty()) revealed_.clear();
   }
 
   [[nodiscard]] std::uint64_t closed_edges() const { return tally_.edges; }

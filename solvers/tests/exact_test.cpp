@@ -142,6 +142,39 @@ BOOST_AUTO_TEST_CASE(any_cut_off_leaves_true_bounds_and_a_true_regret) {
   BOOST_TEST(unfinished > 300);
 }
 
+// A bet that is worthless without knowing the state makes the tables' bounds dwarf the true ones.
+BOOST_AUTO_TEST_CASE(huge_table_bounds_leave_no_rounding_error_in_shared_ones) {
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    const TableModel later = random_model(seed, {.states = 2,
+                                                 .observations = 2,
+                                                 .zeros = 0,
+                                                 .sensor_zeros = 0,
+                                                 .blur = 1,
+                                                 .rewards = {0, 1}});
+    Tables tables = later.tables();
+    tables.state_names = numbered("s", 6);
+    tables.start = Belief{{{4, 1}, {5, 1}}};
+    for (Index state = 2; state < 6; ++state) {
+      for (Action action = 0; action < 3; ++action) {
+        tables.transitions.add_row({{state - 2, 1}});
+        tables.observations.add_row(later.observations(action, state % 2));
+        tables.rewards.push_back(state > 3 || action == 2 ? 0.001 * action
+                                 : action == state % 2    ? 1e16
+                                                          : -1e18);
+      }
+    }
+    const TableModel model{tables};
+    const Dense values = lower_bounds(Exact{model}.plan(model.start(), {6}));
+    BOOST_TEST(brackets(AtExact{model}.plan(model.start(), {6}), values, 1e-8));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(thousands_of_actions_need_no_quadratic_table) {
+  const TableModel model = random_model(1, {.states = 2, .actions = 20'000});
+  const Decision decision = AtExact{model}.plan(model.start(), {2, {.edges = 10}});
+  BOOST_TEST(decision.bounds[decision.action].lower > 15);
+}
+
 BOOST_AUTO_TEST_CASE(the_memory_cap_stops_the_search) {
   const TableModel model =
       random_model(3, {.states = 30, .observations = 8, .rewards = {0, 1}, .twins = true});

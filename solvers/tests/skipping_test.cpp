@@ -110,6 +110,32 @@ BOOST_AUTO_TEST_CASE(sequences_come_with_their_prefixes_and_their_own_actions) {
   BOOST_TEST((found == expected));
 }
 
+BOOST_AUTO_TEST_CASE(a_tiny_factor_does_not_magnify_rounding_into_a_skip) {
+  Tables tables;
+  tables.state_names = tables.action_names = tables.observation_names = numbered("n", 2);
+  tables.start = Belief{{{0, 1}, {1, 1e-17}}};
+  tables.rewards = {-1, -1, -1, 0};
+  for (Index row = 0; row < 4; ++row) {
+    tables.transitions.add_row({{row / 2, 1}});
+    tables.observations.add_row({{0, row < 2 ? 1 : 0.5}, {1, row < 2 ? 1e-20 : 0.5}});
+  }
+  const TableModel model{tables};
+  Agent agent{model, AtExact{model}, skipping(SkipRule::ratio, 1)};
+  agent.act();
+  agent.observe(1);
+  BOOST_TEST(agent.act().decision.action == 1);
+}
+
+BOOST_AUTO_TEST_CASE(a_deep_check_keeps_to_its_memory_cap) {
+  const TableModel model = random_model(1, {.sensor_zeros = 0});
+  AgentOptions options = skipping(SkipRule::posterior, 2, 30);
+  options.skip->memory = 100'000;
+  Agent agent{model, AtExact{model}, options};
+  agent.act();
+  BOOST_TEST(agent.skips().size() > 10);
+  BOOST_TEST(agent.skips().size() < 100'000 / sizeof(Skip));
+}
+
 BOOST_AUTO_TEST_CASE(only_allowed_observations_are_checked) {
   const TableModel model = tiger();
   const auto allowed = [&](const SkipOptions& skip) {

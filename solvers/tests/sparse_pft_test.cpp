@@ -49,6 +49,13 @@ BOOST_AUTO_TEST_CASE(a_fixed_pattern_estimates_the_papers_bounds) {
   }
 }
 
+BOOST_AUTO_TEST_CASE(a_limit_that_is_never_met_changes_no_bound) {
+  const TableModel model = random_model(3);
+  AtSparsePft solver{model, {.particles = 20, .observations = 3, .pattern = "oocc"}};
+  BOOST_CHECK(solver.plan(model.start(), {5, {.seconds = 1e6}}).bounds ==
+              solver.plan(model.start(), {5}).bounds);
+}
+
 BOOST_AUTO_TEST_CASE(all_closed_is_the_baseline_sample_for_sample) {
   for (int seed = 0; seed < 20; ++seed) {
     const TableModel model = varied_model(seed);

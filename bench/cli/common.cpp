@@ -19,7 +19,9 @@ ModelSpec ModelArguments::spec() const {
     const std::size_t equals = assignment.find('=');
     if (equals == std::string::npos)
       throw InputError{fmt::format("--set needs KEY=VALUE, not '{}'", assignment)};
-    spec.parameters.set(assignment.substr(0, equals), assignment.substr(equals + 1));
+    const std::string key = assignment.substr(0, equals);
+    if (spec.parameters.has(key)) throw InputError{fmt::format("--set gives {} twice", key)};
+    spec.parameters.set(key, assignment.substr(equals + 1));
   }
   return spec;
 }
@@ -30,8 +32,19 @@ void warn(const std::vector<std::string>& warnings) {
 
 void check_replaceable(const fs::path& path, bool overwrite) {
   std::error_code ignored;
+  if (path.has_parent_path() && !fs::is_directory(path.parent_path(), ignored)) {
+    throw InputError{fmt::format("cannot write '{}': there is no such folder", path.string())};
+  }
   if (!overwrite && fs::is_regular_file(path, ignored) && fs::file_size(path, ignored) > 0) {
     throw InputError{fmt::format("'{}' exists; --overwrite replaces it", path.string())};
+  }
+}
+
+void check_not_an_input(const fs::path& output, const std::vector<fs::path>& inputs) {
+  for (const fs::path& input : inputs) {
+    if (std::error_code absent; fs::equivalent(input, output, absent)) {
+      throw InputError{fmt::format("the output must not be the input file '{}'", input.string())};
+    }
   }
 }
 

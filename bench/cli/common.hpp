@@ -21,8 +21,12 @@ struct ModelArguments {
 
 void warn(const std::vector<std::string>& warnings);
 
-// Throws InputError if writing the file would replace one that holds something.
+// Throws InputError if the file has no folder, or would replace one that holds something.
 void check_replaceable(const std::filesystem::path& path, bool overwrite);
+
+// Throws InputError if the output is one of the inputs, which not even --overwrite may replace.
+void check_not_an_input(const std::filesystem::path& output,
+                        const std::vector<std::filesystem::path>& inputs);
 
 // Writes a whole file or none. "-" is standard output.
 void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);

@@ -69,6 +69,7 @@ int info(const Registry& registry, const Arguments& arguments) {
 int export_model(const Registry& registry, const Arguments& arguments) {
   check_replaceable(arguments.output, arguments.overwrite);
   const LoadedModel model = registry.load(arguments.model.spec());
+  check_not_an_input(arguments.output, model.files);
   const Problem& problem = *model.problem;
   const std::optional<ExplicitView> view = problem.view();
   if (!view)

@@ -26,9 +26,9 @@ struct PlanArguments {
   Parameters settings;
 };
 
-void check_drawable(const PlanArguments& arguments) {
+void check_drawable(const PlanArguments& arguments, bool checked) {
   if ((arguments.solver != "at-exact" && arguments.solver != "at-sparse-pft") ||
-      arguments.settings.has("topology") || arguments.settings.has("skip")) {
+      arguments.settings.has("topology") || checked) {
     throw InputError{"--tree needs at-exact or at-sparse-pft, with neither --topology nor --skip"};
   }
   check_replaceable(arguments.tree, arguments.overwrite);
@@ -43,6 +43,14 @@ void draw(const Node* root, const Problem& problem, const std::string& path) {
   write_file(path, [&](std::ostream& out) { write_graphviz(*root, labels, out); });
 }
 
+bool has_ended(const Problem& problem, const ModelSpec& spec) {
+  const std::optional<ExplicitView> model = problem.view();
+  if (!model) return false;
+  const Belief belief = explicit_start(problem, spec);
+  return std::ranges::all_of(belief.entries(),
+                             [&](const Entry& entry) { return model->terminal(entry.index); });
+}
+
 int plan(const Registry& registry, const PlanArguments& arguments) {
   std::vector<std::string> warnings;
   Case which{arguments.model.spec(), arguments.solver,
@@ -54,9 +62,11 @@ int plan(const Registry& registry, const PlanArguments& arguments) {
     which.settings.set("threads", std::to_string(resolve_threads(0)));
   const auto seed =
       static_cast<std::uint64_t>(Parameters{{"seed", arguments.seed}}.integer("seed", 0));
-  if (!arguments.tree.empty()) check_drawable(arguments);
+  const bool checked = episode_options(which.settings, which.steps).agent.skip.has_value();
+  if (!arguments.tree.empty()) check_drawable(arguments, checked);
 
   const LoadedModel model = registry.load(which.model);
+  check_not_an_input(arguments.tree, model.files);
   const std::unique_ptr<Player> player = registry.player(*model.problem, which, nullptr);
   if (model.problem->facts().start_is_seen && arguments.belief.empty() &&
       arguments.history.empty()) {
@@ -64,11 +74,13 @@ int plan(const Registry& registry, const PlanArguments& arguments) {
         "this model shows the agent part of the start state; the plan is for before it does, "
         "unless --belief says what was seen");
   }
+  if (has_ended(*model.problem, which.model))
+    warnings.emplace_back("the episode has ended, so every action is worth 0");
   warn(model.warnings);
   warn(warnings);
 
   const FirstDecision first = player->decide(seed);
-  const bool checked = episode_options(which.settings, which.steps).agent.skip.has_value();
+
   (arguments.json ? print_plan_json : print_plan_table)(first, *model.problem, checked);
   if (!arguments.tree.empty()) draw(first.tree, *model.problem, arguments.tree);
   return 0;

@@ -5,6 +5,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include <atpomdp/bench/run/progress.hpp>
+
 namespace atpomdp::detail {
 namespace {
 
@@ -19,11 +21,6 @@ std::vector<std::string> observation_names(const Skip& skip, const Problem& prob
 }
 
 std::string number(double value) { return std::isnan(value) ? "?" : fmt::format("{:.7g}", value); }
-
-std::string duration(double seconds) {
-  if (seconds < 1e-3) return fmt::format("{:.0f} µs", seconds * 1e6);
-  return seconds < 1 ? fmt::format("{:.1f} ms", seconds * 1e3) : fmt::format("{:.2f} s", seconds);
-}
 
 std::string_view meaning(Guarantee guarantee) {
   switch (guarantee) {
@@ -95,11 +92,12 @@ void print_plan_table(const FirstDecision& first, const Problem& problem, bool c
   }
   fmt::print("work        {} closed edges{}\n", decision.closed_edges,
              decision.simulations > 0 ? fmt::format(", {} simulations", decision.simulations) : "");
-  fmt::print("time        {}, after {} of set-up\n", duration(decision.seconds),
-             duration(first.setup_seconds));
+  fmt::print("time        {}, after {} of set-up\n", duration_text(decision.seconds),
+             duration_text(first.setup_seconds));
   if (!checked) return;
   fmt::print("\nReplanning can be skipped after {} observation sequences (checked in {}){}\n",
-             first.skips.size(), duration(first.check_seconds), first.skips.empty() ? "." : ":");
+             first.skips.size(), duration_text(first.check_seconds),
+             first.skips.empty() ? "." : ":");
   for (const Skip& skip : first.skips) {
     fmt::print("  {} -> {} ({})\n", fmt::join(observation_names(skip, problem), ", "),
                actions[skip.decision.action], to_string(skip.decision.guarantee));

@@ -92,7 +92,7 @@ Parameters Registry::complete(const std::string& name, const Parameters& setting
     };
     if (uses_it(info) || std::ranges::none_of(solvers_, uses_it)) {
       kept.set(key, value);
-    } else if (key == "skip" || key == "tail") {
+    } else if ((key == "skip" && value != "none") || (key == "tail" && settings.flag(key))) {
       // Without these the answer would mean something other than what was asked.
       throw InputError{fmt::format("solver '{}' does not offer {}; {} does", name, key,
                                    std::ranges::find_if(solvers_, uses_it)->name)};

@@ -138,6 +138,10 @@ void check_settings(const Parameters& settings, std::vector<std::string>& warnin
     warnings.emplace_back(
         "the published skipping rule is unsound: it can skip to an action that is not optimal");
   }
+  for (const auto& [key, value] : settings.values()) {
+    if (key.starts_with("skip_") && !settings.has("skip"))
+      warnings.push_back(key + " does nothing without skip");
+  }
   (void)pattern(settings);
   (void)epsilon(settings);
   (void)threads(settings);

@@ -82,9 +82,7 @@ class Launch {
     plan_ = load_plan(suite, experiment, options.overrides);
     plan_.manifest.shard = options.shard;
     threads_ = options.threads.value_or(experiment.threads.value_or(default_threads(seats)));
-    if (std::error_code absent; fs::equivalent(options.experiment, options.output, absent)) {
-      throw InputError{"the output must not be the experiment file"};
-    }
+    check_not_an_input(options.output, plan_.files);
     output_.emplace(options.output);
     const Earlier earlier{options, plan_.manifest};
     tally_ = earlier.tally();

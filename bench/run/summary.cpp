@@ -22,6 +22,10 @@ Cells case_cells(std::size_t index, const CaseRow& row, const Cells& rest) {
       std::to_string(index), row.label,
       row.solver_label.empty() ? row.solver : fmt::format("{} ({})", row.solver, row.solver_label),
       given_settings(row)};
+  for (std::string& cell : cells) {
+    std::ranges::replace_if(
+        cell, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, ' ');
+  }
   cells.insert(cells.end(), rest.begin(), rest.end());
   return cells;
 }

@@ -93,6 +93,7 @@ class Planner {
         experiment_.refuse(line_at_fault(error.what(), swept), error.what());
       }
     }
+    plan_.files.push_back(experiment_.path);
     Manifest& manifest = plan_.manifest;
     manifest.title = experiment_.title;
     manifest.experiment = experiment_.text;
@@ -161,7 +162,7 @@ class Planner {
     }
     for (const fs::path& file : info.files) {
       const std::string name = as_written(file, which.model);
-      if (!hashes_.contains(name)) hashes_[name] = sha256_of_file(file);
+      if (!hashes_.contains(name)) hashes_[name] = sha256_of_file(plan_.files.emplace_back(file));
     }
     if (which.settings.has("threads")) {
       const auto threads = static_cast<int>(which.settings.integer("threads", 1, kMostThreads));

@@ -21,8 +21,9 @@ struct Overrides {
 // The checked cases of an experiment.
 struct Plan {
   Manifest manifest;
-  std::vector<double> setup_seconds;  // for each case, what a rank pays to take it up
-  int most_threads = 0;               // the greatest `threads` setting of any case
+  std::vector<double> setup_seconds;         // for each case, what a rank pays to take it up
+  int most_threads = 0;                      // the greatest `threads` setting of any case
+  std::vector<std::filesystem::path> files;  // the experiment, and those of its models
   std::vector<std::string> warnings;
 };
 

@@ -5,7 +5,7 @@ import resource
 import subprocess
 
 import pytest
-from harness import COIN, atpomdp, refusal, write
+from harness import COIN, atpomdp, experiment, refusal, write
 
 # The tiger's optimal values at horizon 4, by enumeration.
 TIGER = [1.795544219, -42.80569, -42.80569]
@@ -179,3 +179,38 @@ def test_info_and_list_name_what_there_is(tmp_path):
 )
 def test_bad_input_gets_one_message_that_names_the_cause(arguments, words):
     assert words in refusal("plan", *arguments.split())
+
+
+def test_not_even_overwrite_replaces_an_input(tmp_path, toml):
+    model = write(tmp_path / "coin.pomdp", COIN)
+    source = toml(experiment(model='source = "coin.pomdp"'))
+    for command in (
+        ["run", source, "-o"],
+        ["export", model, "-o"],
+        ["plan", model, "--horizon", 2, "--tree"],
+    ):
+        assert "input file" in refusal(*command, model, "--overwrite")
+    assert model.read_text() == COIN
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("tiger --skip-depth 2", "does nothing without skip"),
+        ("tiger --solver pomcp --tail=false", "does not use tail"),
+        ("beacon --set start=7,5 --history up:none", "has ended"),
+    ],
+)
+def test_a_request_that_means_little_gets_a_warning(arguments, words):
+    assert words in atpomdp("plan", "--horizon", 2, *arguments.split()).stderr
+
+
+def test_crossed_estimates_do_not_separate():
+    for seed in range(20):
+        answer = plan(
+            "tiger", "--horizon", 3, "--solver", "at-pomcp", "--simulations", 6, "--seed", seed
+        )
+        best = max(answer["actions"], key=lambda action: action["upper"])
+        assert answer["guarantee"] == "none" or best["upper"] == max(
+            action["upper"] for action in answer["actions"] if action["name"] == answer["action"]
+        )

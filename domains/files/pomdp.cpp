@@ -295,6 +295,7 @@ class Parser {
     tables.transitions = resolve(*transitions_, 'T');
     tables.observations = resolve(*sensor_, 'O');
     if (!discount_) source_.warn(0, "there is no discount:, so it is 1");
+    if (!costs_) source_.warn(0, "there is no values:, so they are rewards");
     tables.discount = discount_.value_or(1);
     tables.start = start();
     tables.state_names = states_.all();

@@ -43,6 +43,7 @@ Variables::Variables(const Xml& xml, Xml::Node declarations) {
                            limits::kVariables, "variables");
   for (const Xml::Node node : nodes) {
     if (Xml::is(node, "StateVar")) {
+      xml.check_attributes(node, {"vnamePrev", "vnameCurr", "fullyObs"});
       declare(xml, node, "vnamePrev", Role::previous, "s");
       declare(xml, node, "vnameCurr", Role::current, "s");
     } else if (Xml::is(node, "ObsVar")) {

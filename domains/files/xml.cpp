@@ -52,6 +52,16 @@ std::vector<Xml::Node> Xml::children(Node parent,
   return elements;
 }
 
+void Xml::check_attributes(Node node, std::initializer_list<std::string_view> names) const {
+  for (const pugi::xml_attribute each : node.attributes()) {
+    if (std::ranges::none_of(
+            names, [&](std::string_view name) { return is_keyword(each.name(), name); })) {
+      fail(node, fmt::format("unknown attribute {} in <{}>, which takes {}", in_quotes(each.name()),
+                             node.name(), fmt::join(names, ", ")));
+    }
+  }
+}
+
 Xml::Node Xml::find(Node parent, std::string_view tag) const {
   Node found;
   for (const Node node : parent.children()) {

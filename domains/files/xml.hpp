@@ -27,6 +27,7 @@ class Xml {
   // The child elements, which may have only these tags.
   [[nodiscard]] std::vector<Node> children(Node parent,
                                            std::initializer_list<std::string_view> tags) const;
+  void check_attributes(Node node, std::initializer_list<std::string_view> names) const;
   // The one child with this tag. If there is none, find() gives an empty node and child() fails.
   [[nodiscard]] Node find(Node parent, std::string_view tag) const;
   [[nodiscard]] Node child(Node parent, std::string_view tag) const;

@@ -74,6 +74,7 @@ BOOST_AUTO_TEST_CASE(bad_files_are_refused_with_line_and_cause) {
        "the row of 'room1' given 'go_s0' sums to 0"},
       {"go s0 s1", "go s0 s2", "file:28: unknown 'room1' value 's2'"},
       {"go s0 s1", "go s0", "file:28: <Instance> has 2 values"},
+      {"fullyObs", "fulyObs", "file:7: unknown attribute 'fulyObs'"},
       {"off on", "off off", "file:6: the 'lamp0' value 'off' is repeated"},
       {"<Parent>lamp1", "<Parent>lump1", "file:32: unknown variable 'lump1'"},
       {"<Parent>lamp1", "<Parent>lamp0", "file:32: 'lamp0' cannot be a <Parent>"},

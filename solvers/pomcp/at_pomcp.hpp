@@ -61,11 +61,12 @@ class AtPomcp {
   }
 
  private:
-  // The two means are noisy and may cross; they are reported as they are.
+  // The two means are noisy and may cross. They are reported as they are, but an action separates
+  // only if the lesser of its two does.
   [[nodiscard]] Decision decide() const {
     Decision decision = decide_by_value(lower_.action_values());
     const std::vector<double> uppers = upper_.action_values();
-    const double chosen = decision.bounds[decision.action].lower;
+    const double chosen = std::min(decision.bounds[decision.action].lower, uppers[decision.action]);
     bool separated = !std::isnan(chosen);
     for (Action action = 0; action < uppers.size(); ++action) {
       decision.bounds[action].upper = uppers[action];

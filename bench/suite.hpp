@@ -19,10 +19,10 @@ class Suite {
 
   // make(parameters) returns the model. It is given every parameter, checked, with its default.
   template <std::invocable<const Parameters&> Make>
-  void add_model(ModelInfo info, Make make) {
+  void add_model(const ModelInfo& info, Make make) {
     using Model = std::invoke_result_t<Make, const Parameters&>;
     static_assert(GenerativeModel<Model>, "a model must satisfy atpomdp::GenerativeModel");
-    registry_.add_model(std::move(info), [make](const Parameters& parameters) {
+    registry_.add_model(info, [make](const Parameters& parameters) {
       return detail::make_problem<Model>(make(parameters));
     });
     detail::bind_built_in_solvers<Model>(registry_);
@@ -32,10 +32,9 @@ class Suite {
   // with, among the built-in types and `OwnModels`. The horizon and the budget come in each
   // Request.
   template <GenerativeModel... OwnModels, class Make>
-  void add_solver(SolverInfo info, Make make) {
-    const std::string name = info.name;
-    registry_.add_solver(std::move(info));
-    registry_.bind<TableModel, RockSample, LightDark, OwnModels...>(name, make);
+  void add_solver(const SolverInfo& info, Make make) {
+    registry_.add_solver(info);
+    registry_.bind<TableModel, RockSample, LightDark, OwnModels...>(info.name, make);
   }
 
   // Runs the command line, and returns the exit code.

@@ -27,7 +27,7 @@ template <class Model>
 void time_decisions(benchmark::State& state, const Model& model, AnySolver<Model> solver,
                     Request request) {
   solver.prepare(request.horizon);
-  const Belief start = model.start();
+  const Belief& start = model.start();
   Decision total;
   Decision last;
   for ([[maybe_unused]] auto _ : state) {
@@ -77,7 +77,8 @@ void add_exact(const TableScene& scene) {
   scene.add<AtExact>("at-exact", "");
 }
 
-void add_sparse_pft(const TableScene& scene, const std::string& variant, SparsePftOptions options) {
+void add_sparse_pft(const TableScene& scene, const std::string& variant,
+                    const SparsePftOptions& options) {
   scene.add<SparsePft<TableModel>>("sparse-pft", variant, options);
   scene.add<AtSparsePft<TableModel>>("at-sparse-pft", variant, options);
 }

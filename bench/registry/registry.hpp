@@ -46,7 +46,7 @@ class Registry {
   [[nodiscard]] const SolverInfo& solver(const std::string& name) const;
   [[nodiscard]] LoadedModel load(const ModelSpec& spec) const;
   // The settings with their defaults. One that only other solvers use is dropped, with a warning.
-  [[nodiscard]] Parameters complete(const std::string& solver, const Parameters& settings,
+  [[nodiscard]] Parameters complete(const std::string& name, const Parameters& settings,
                                     std::vector<std::string>& warnings) const;
   [[nodiscard]] std::unique_ptr<Player> player(const Problem& problem, const Case& completed,
                                                const std::atomic<bool>* cancel) const;

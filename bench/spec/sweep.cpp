@@ -134,7 +134,7 @@ std::vector<SweptModel> sweep_models(const Experiment& experiment) {
 // A pattern has one letter for each step after the first, so it goes with one horizon only.
 class Patterns {
  public:
-  Patterns(const Experiment& experiment, Axis topology, const Axis& horizons) {
+  Patterns(const Experiment& experiment, const Axis& topology, const Axis& horizons) {
     try {
       for (const std::string& horizon : horizons.values) {
         if (!fitting_.contains(horizon)) fit(horizon, topology);

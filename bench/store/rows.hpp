@@ -27,6 +27,7 @@ struct TrialKey {
   std::int32_t case_index;
   std::int32_t trial;
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): clang-tidy 14 misreads the defaulted comparison
   friend auto operator<=>(const TrialKey&, const TrialKey&) = default;
 };
 

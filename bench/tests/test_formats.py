@@ -2,9 +2,10 @@
 
 from pathlib import Path
 
-import atpomdp as analysis
 import pytest
 from harness import assert_same_rows, atpomdp, read
+
+import atpomdp as analysis
 
 FORMATS = Path(__file__).parent / "formats"
 FILES = pytest.mark.parametrize(("name", "partial"), [("v1.h5", False), ("v1-killed.h5", True)])

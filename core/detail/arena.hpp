@@ -17,6 +17,7 @@ class Arena {
   template <class T>
   std::span<T> reserve(std::size_t count) {
     static_assert(std::is_trivially_destructible_v<T> && alignof(T) <= kAlignment);
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): T may well be a pointer
     const std::size_t size = (count * sizeof(T) + kAlignment - 1) / kAlignment * kAlignment;
     if (size > left_) open_block(size);
     std::byte* place = free_;

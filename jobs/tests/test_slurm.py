@@ -86,7 +86,7 @@ def test_a_warned_job_requeues_and_resumes(cluster, slurm, launcher):
 
     assert slurm.field(job, "RestartCnt") == "1"
     before, after = cluster.column(RESULTS, "launches/trials")
-    assert before > 0 and after > 0 and before + after == LONG_TRIALS
+    assert 0 < before < before + after == LONG_TRIALS
     assert cluster.rows(RESULTS) == cluster.undisturbed_rows(experiment)
 
 

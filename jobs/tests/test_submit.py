@@ -15,7 +15,22 @@ def printed(here, *flags):
 
 
 def test_printing_shows_the_resources_and_creates_nothing(here):
-    script = printed(here, *"--nodes 2 --ranks 4 --threads=8 --time 1:00:00 -p big -A lab".split())
+    script = printed(
+        here,
+        *[
+            "--nodes",
+            "2",
+            "--ranks",
+            "4",
+            "--threads=8",
+            "--time",
+            "1:00:00",
+            "-p",
+            "big",
+            "-A",
+            "lab",
+        ],
+    )
     assert {
         "--nodes=2",
         "--ntasks=4",
@@ -47,7 +62,7 @@ def test_a_flag_without_a_value_does_not_swallow_the_experiment(here):
 
 
 def test_the_merge_job_shares_the_account_but_not_the_nodes(here):
-    scripts = printed(here, *"--array 8%2 --nodes 2 --account lab --exclusive".split())
+    scripts = printed(here, *["--array", "8%2", "--nodes", "2", "--account", "lab", "--exclusive"])
     array, finish = map(directives, scripts.split("#!/bin/bash")[1:])
     assert {"--array=0-7%2", "--nodes=2", "--account=lab", "--exclusive"} <= set(array)
     assert {"--ntasks=1", "--account=lab"} <= set(finish)

@@ -26,13 +26,13 @@ class BeliefGraph final : public Tree {
   [[nodiscard]] std::uint64_t node_count() const { return node_count_; }
   void clear();
 
-  void survey(Visit& visit, int worker) override;
+  void survey(Visit& visit, int worker_number) override;
   void prepare(Node& node, Action action) override;
-  void close(Node& node, Action action, int worker) override;
-  Node* sprout(const Node& node, Action action, const Branch& branch, int worker) override;
-  Node* adopt(Node* node) override;
-  const double* extend_plan(const Node& node, Action action, int worker) override;
-  void publish(Node& node) override;
+  void close(Node& open, Action action, int worker_number) override;
+  Node* sprout(const Node& parent, Action action, const Branch& branch, int worker_number) override;
+  Node* adopt(Node* sprouted) override;
+  const double* extend_plan(const Node& parent, Action action, int worker_number) override;
+  void publish(Node& changed) override;
   [[nodiscard]] double cost(const Node& node) const override;
   [[nodiscard]] std::uint64_t bytes() const override;
 

@@ -52,7 +52,7 @@ def section(study: Study) -> Section:
             [
                 panel
                 for outcomes in study.by_model.values()
-                if any(outcome.total("steps") for outcome in outcomes)
+                if any(outcome["steps"].max(initial=0) > 1 for outcome in outcomes)
                 for panel in _curve_panels(study, outcomes)
             ],
             partial(_draw_curves, curves),

@@ -25,6 +25,10 @@ def plan(*arguments):
     return json.loads(atpomdp("plan", *arguments, "--json").stdout)
 
 
+def small_memory():
+    resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
+
+
 def bounds(answer, side):
     return [action[side] for action in answer["actions"]]
 
@@ -113,9 +117,6 @@ def test_sampled_solvers_serve_continuous_and_huge_models(solver):
         )["action"]
         == "stop"
     )
-
-    def small_memory():
-        resource.setrlimit(resource.RLIMIT_AS, (400 << 20, 400 << 20))
 
     huge = ["rocksample", "--set", "size=15", "--set", "rocks=15", "--threads", 1]
     done = atpomdp(
@@ -214,3 +215,9 @@ def test_crossed_estimates_do_not_separate():
         assert answer["guarantee"] == "none" or best["upper"] == max(
             action["upper"] for action in answer["actions"] if action["name"] == answer["action"]
         )
+
+
+@pytest.mark.parametrize(("states", "words"), [(7000, "not enough memory"), (8000, "limit")])
+def test_a_large_model_is_refused_under_a_memory_cap(tmp_path, states, words):
+    text = f"states: {states} actions: 1 observations: 1 T: * uniform O: * uniform"
+    assert words in refusal("info", write(tmp_path / "large.pomdp", text), preexec_fn=small_memory)

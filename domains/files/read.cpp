@@ -1,5 +1,8 @@
 #include <atpomdp/domains/files/read.hpp>
 
+#include <new>
+
+#include <atpomdp/core/error.hpp>
 #include <atpomdp/domains/files/parse.hpp>
 #include <atpomdp/domains/files/text.hpp>
 
@@ -17,7 +20,11 @@ Tables read_tables(const std::filesystem::path& path, std::vector<std::string>* 
 }  // namespace
 
 TableModel read_model(const std::filesystem::path& path, std::vector<std::string>* warnings) {
-  return TableModel{read_tables(path, warnings)};
+  try {
+    return TableModel{read_tables(path, warnings)};
+  } catch (const std::bad_alloc&) {
+    throw InputError{"there is not enough memory to load '" + path.string() + "'"};
+  }
 }
 
 }  // namespace atpomdp

@@ -33,7 +33,7 @@ Refiner::Refiner(Tree& tree, const Options& options)
 Decision Refiner::plan(Node& root, double scale, const Request& request, const Meter& meter) {
   meter_ = &meter;
   horizon_ = request.horizon;
-  closed_edges_ = 0;
+  closed_edges_ = rounds_ = 0;
   const auto enough = [&] {
     return request.enough ? request.enough(bounds_)
                           : separated(bounds_, options_.epsilon).has_value();
@@ -56,7 +56,12 @@ Decision Refiner::plan(Node& root, double scale, const Request& request, const M
 bool Refiner::refine(Node& root, int idle_rounds) {
   if (idle_rounds > kGentleRetries)
     return run_round(root, idle_rounds - kGentleRetries - 1, kEveryPath, 0);
-  const Action action = contested_action();
+  // An endless search is usually cut off, so half of its rounds go to the action that it would
+  // take.
+  const bool hedging = root.steps == 0 && idle_rounds == 0 && rounds_++ % 2 == 1;
+  const Action action =
+      hedging ? std::ranges::max_element(bounds_, {}, &Interval::lower) - bounds_.begin()
+              : contested_action();
   if (idle_rounds == kGentleRetries) return run_round(root, action, kEveryPath, 0);
   const std::uint64_t earned = closed_edges_ / (kEdgesPerWalker * std::min(horizon_, 16));
   const std::uint32_t widening = 1U << idle_rounds;

@@ -79,6 +79,7 @@ class Refiner {
   const Meter* meter_ = nullptr;
   int horizon_ = 0;
   std::uint64_t closed_edges_ = 0;
+  std::uint64_t rounds_ = 0;
 };
 
 }  // namespace atpomdp::detail

@@ -61,7 +61,11 @@ def read_benchmarks(path: Path) -> BenchmarkFile:
 
 def _interpret(path: Path, content: Any) -> BenchmarkFile:
     file = BenchmarkFile(path, dict(content.get("context", {})), {}, {})
-    named = group(content["benchmarks"], lambda run: str(run.get("run_name", run["name"])))
+    # Random interleaving shuffles the runs.
+    ordered = sorted(content["benchmarks"], key=lambda run: run.get("family_index", 0))
+    named = group(
+        ordered, lambda run: str(run.get("run_name", run["name"])).removesuffix("/real_time")
+    )
     for name, runs in named.items():
         if failed := [run for run in runs if run.get("error_occurred") or run.get("skipped")]:
             file.errors[name] = str(failed[0].get("error_message", failed[0].get("skip_message")))

@@ -200,7 +200,7 @@ def test_times_of_zero_get_no_logarithmic_scale():
 def test_the_panels_of_one_model_are_numbered():
     experiment = Experiment()
     for horizon in range(9):
-        experiment.case("qmdp", [[1], [2]], settings={"horizon": horizon})
+        experiment.case("qmdp", [[1, 1], [2, 2]], settings={"horizon": horizon})
     (figure,) = figures(experiment.write("run.h5"), "cumulative-reward")
     assert [axes.get_title("left") for axes in figure.axes] == ["tiger (1 of 2)", "tiger (2 of 2)"]
 

@@ -178,8 +178,6 @@ class PrivateSlurm:
         """Sends what --signal=B:USR1 sends near the time limit, whose own timing is coarse."""
         self.ask("scancel", "--batch", "--signal=USR1", job)
 
-    def hurry_requeued(self, job):
-        """Waits for the requeue, and skips the delay that SLURM puts after it."""
+    def wait_for_requeue(self, job):
+        """SLURM then holds the job for cred_expire. Any sooner, a node may abort the launch."""
         assert self.wait_for_state(job, {"PENDING", *ENDED}) == "PENDING"
-        time.sleep(2)  # A node refuses a launch in the second in which it revoked the last one.
-        self.ask("scontrol", "update", f"JobId={job}", "StartTime=now")

@@ -8,7 +8,6 @@ from private_slurm import private_slurm, skip_outside_ci, wait_until
 
 RESULTS = f"new folder/{AWKWARD}.h5"
 REPORT = f"new folder/{AWKWARD}-report"
-LONG_TRIALS = 400  # Seconds of work, so that a warning arrives in the middle.
 
 
 def submit(cluster, experiment, *flags):
@@ -76,18 +75,23 @@ def test_a_lost_shard_fails_the_merge(cluster, slurm):
 
 @pytest.mark.parametrize("launcher", ["srun", "mpirun"])
 def test_a_warned_job_requeues_and_resumes(cluster, slurm, launcher):
-    experiment = cluster.experiment(trials=LONG_TRIALS, horizon=4)
-    flags = ["--nodes", 2, "--launcher", launcher, "--no-report"]
+    # The first launch has no end, so that it cannot finish before the warning comes.
+    experiment = cluster.experiment(horizon=4)
+    cluster.write("trials", "100000000")
+    program = cluster.wrapper('set -- "$@" --trials "$(cat trials)"')
+    flags = ["--nodes", 2, "--launcher", launcher, "--program", program, "--no-report"]
     (job,) = submit(cluster, experiment, *flags)
     wait_until(lambda: cluster.has_stored_trials(RESULTS), "the first stored batch")
     slurm.warn(job)
-    slurm.hurry_requeued(job)
+    slurm.wait_for_requeue(job)
+    trials = max(cluster.column(RESULTS, "trials/trial")) + 20
+    cluster.write("trials", str(trials))
     assert slurm.finish(job) == "COMPLETED", cluster.logs()
 
     assert slurm.field(job, "RestartCnt") == "1"
     before, after = cluster.column(RESULTS, "launches/trials")
-    assert 0 < before < before + after == LONG_TRIALS
-    assert cluster.rows(RESULTS) == cluster.undisturbed_rows(experiment)
+    assert 0 < before < before + after == trials
+    assert cluster.rows(RESULTS) == cluster.undisturbed_rows(experiment, "--trials", trials)
 
 
 def test_a_shard_warned_as_it_starts_requeues_alone_and_the_merge_waits(cluster, slurm):
@@ -99,7 +103,7 @@ def test_a_shard_warned_as_it_starts_requeues_alone_and_the_merge_waits(cluster,
     assert slurm.finish(f"{array}_0") == "COMPLETED", cluster.logs()
     wait_until((cluster.folder / "held").exists, "the second shard")
     slurm.warn(f"{array}_1")
-    slurm.hurry_requeued(f"{array}_1")
+    slurm.wait_for_requeue(f"{array}_1")
     assert slurm.finish(merge) == "COMPLETED", cluster.logs()
     assert [slurm.field(f"{array}_{shard}", "RestartCnt") for shard in (0, 1)] == ["0", "1"]
     assert cluster.rows(RESULTS) == cluster.undisturbed_rows(experiment)

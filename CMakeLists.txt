@@ -23,12 +23,14 @@ endif()
 add_subdirectory(core)
 add_subdirectory(solvers)
 add_subdirectory(domains)
+add_subdirectory(catalog)
 
 # All that a robot needs, and nothing that needs MPI or HDF5.
 add_library(atpomdp_planners INTERFACE)
 add_library(atpomdp::planners ALIAS atpomdp_planners)
 set_target_properties(atpomdp_planners PROPERTIES EXPORT_NAME planners)
-target_link_libraries(atpomdp_planners INTERFACE atpomdp::core atpomdp::solvers atpomdp::domains)
+target_link_libraries(atpomdp_planners INTERFACE
+  atpomdp::core atpomdp::solvers atpomdp::domains atpomdp::catalog)
 
 if(ATPOMDP_SUITE)
   add_subdirectory(bench)
@@ -36,6 +38,7 @@ endif()
 
 # The examples are projects of their own. This target only tells clang-tidy how they compile.
 file(GLOB example_sources CONFIGURE_DEPENDS docs/examples/*/*.cpp)
+list(FILTER example_sources EXCLUDE REGEX "/(solver|tracking)/[^/]*$")  # the tests build these
 if(ATPOMDP_TESTS AND ATPOMDP_SUITE AND example_sources)
   add_library(atpomdp_examples OBJECT EXCLUDE_FROM_ALL ${example_sources})
   atpomdp_compile_options(atpomdp_examples)

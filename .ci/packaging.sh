@@ -73,10 +73,14 @@ check_install() {
   cd "$scratch"
   mv first prefix
   [[ -z $(find prefix -name tests) ]] || fail "tests were installed"
+  [[ ! -e prefix/include/atpomdp/bench/detail ]] || fail "headers that no public one needs were installed"
   if grep -rlF "$checkout/" prefix --include='*.cmake'; then fail "these files name the checkout"; fi
   use_prefix "$scratch/prefix"
   use_suite_example "$scratch/prefix" model
   use_suite_example "$scratch/prefix" solver
+  use_suite_example "$scratch/prefix" tracking
+  # It includes every public header of release 0.1, so it needs all that those include.
+  c++ -std=c++20 -fsyntax-only -isystem prefix/include "$checkout/bench/tests/released/names.cpp"
   build prefix/share/doc/atpomdp/docs/examples/control_loop loop \
     -DCMAKE_PREFIX_PATH="$scratch/prefix" "${planners_alone[@]}"
   run_without_suite "$(program_in loop)"

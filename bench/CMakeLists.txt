@@ -4,22 +4,25 @@ find_package(nlohmann_json REQUIRED)
 
 atpomdp_library(bench
   suite.cpp
-  cli/command_line.cpp cli/common.cpp cli/models.cpp cli/plan.cpp cli/plan_output.cpp
-  episode/auditor.cpp episode/start.cpp episode/trial_runner.cpp
-  registry/for_light_dark.cpp registry/for_rocksample.cpp registry/for_table_model.cpp
-  registry/registry.cpp registry/settings.cpp)
+  detail/cli/command_line.cpp detail/cli/common.cpp detail/cli/experiments.cpp detail/cli/list.cpp
+  detail/cli/models.cpp detail/cli/plan.cpp detail/cli/plan_output.cpp
+  detail/episode/auditor.cpp detail/episode/model_facts.cpp detail/episode/options.cpp
+  detail/episode/player.cpp detail/episode/start.cpp detail/episode/trial_runner.cpp)
 target_link_libraries(atpomdp_bench
-  PUBLIC atpomdp::solvers atpomdp::domains
+  PUBLIC atpomdp::planners
   PRIVATE fmt::fmt $<BUILD_INTERFACE:CLI11::CLI11> $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
-set_source_files_properties(cli/command_line.cpp PROPERTIES
+set_source_files_properties(detail/cli/command_line.cpp PROPERTIES
                             COMPILE_DEFINITIONS "ATPOMDP_VERSION=\"${PROJECT_VERSION}\"")
 include(experiment.cmake)
 
-add_executable(atpomdp cli/main.cpp)
+add_executable(atpomdp main.cpp)
 atpomdp_compile_options(atpomdp)
 target_link_libraries(atpomdp PRIVATE atpomdp::bench)
 set_target_properties(atpomdp PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
 
+if(ATPOMDP_TESTS)
+  include(tests/programs.cmake)
+endif()
 if(ATPOMDP_MICRO)
   add_subdirectory(micro)
 endif()

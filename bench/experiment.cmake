@@ -18,17 +18,12 @@ file(WRITE "${build_info}.flags" "${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_t
 add_custom_target(atpomdp_build_info
   COMMAND "${CMAKE_COMMAND}" "-DSOURCE=${PROJECT_SOURCE_DIR}" "-DOUTPUT=${build_info}.cpp"
           "-DCOMPILER=${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
-          "-DFLAGS_FILE=${build_info}.flags" -P "${CMAKE_CURRENT_LIST_DIR}/run/build_info.cmake"
+          "-DFLAGS_FILE=${build_info}.flags" -P "${CMAKE_CURRENT_LIST_DIR}/detail/run/build_info.cmake"
   BYPRODUCTS "${build_info}.cpp" COMMENT "Noting the commit" VERBATIM)
 add_dependencies(atpomdp_bench atpomdp_build_info)
 
-target_sources(atpomdp_bench PRIVATE
-  "${build_info}.cpp"
-  run/commands.cpp run/coordinator.cpp run/launch.cpp run/placement.cpp run/progress.cpp
-  run/replay.cpp run/scheduler.cpp run/signals.cpp run/summary.cpp run/worker.cpp run/world.cpp
-  spec/experiment.cpp spec/plan.cpp spec/sweep.cpp
-  store/disk.cpp store/hdf5.cpp store/journal.cpp store/manifest.cpp store/merge.cpp
-  store/output.cpp store/results.cpp store/rows.cpp)
+file(GLOB sources CONFIGURE_DEPENDS detail/run/*.cpp detail/spec/*.cpp detail/store/*.cpp)
+target_sources(atpomdp_bench PRIVATE "${build_info}.cpp" ${sources})
 target_link_libraries(atpomdp_bench PRIVATE
   HDF5::HDF5 MPI::MPI_CXX OpenMP::OpenMP_CXX OpenSSL::Crypto Threads::Threads
   tomlplusplus::tomlplusplus ZLIB::ZLIB)
@@ -36,5 +31,6 @@ target_link_libraries(atpomdp_bench PRIVATE
 atpomdp_test(experiment
   SOURCES tests/scheduler_tests.cpp tests/spec_tests.cpp tests/store_tests.cpp
   LIBRARIES atpomdp::bench)
-atpomdp_fuzzer(experiment SOURCES tests/fuzz_experiments.cpp spec/experiment.cpp spec/sweep.cpp
+atpomdp_fuzzer(experiment SOURCES tests/fuzz_experiments.cpp
+               detail/spec/experiment.cpp detail/spec/sweep.cpp
                LIBRARIES atpomdp::domains fmt::fmt tomlplusplus::tomlplusplus)

@@ -1,25 +1,4 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
-#include <atpomdp/core/parameters.hpp>
-
-// How a model or a solver appears in --help, `list` and experiment files.
-namespace atpomdp {
-
-struct ModelInfo {
-  std::string name;
-  std::string description;
-  std::vector<Parameter> parameters{};
-};
-
-struct SolverInfo {
-  std::string name;
-  std::string description;
-  std::vector<Parameter> settings{};  // beyond those that every solver has
-  std::string baseline{};             // the solver that reports compare it with
-  std::string needs{};                // what it needs of a model, for the message that refuses one
-};
-
-}  // namespace atpomdp
+// Programs written for release 0.1 include it by this path.
+#include <atpomdp/catalog/info.hpp>

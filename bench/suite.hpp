@@ -1,50 +1,54 @@
 #pragma once
 
-#include <string>
-#include <type_traits>
 #include <utility>
-#include <vector>
 
-#include <atpomdp/bench/registry/built_in_types.hpp>
-#include <atpomdp/bench/registry/model_problem.hpp>
-#include <atpomdp/bench/registry/solvers.hpp>
+#include <atpomdp/catalog/catalog.hpp>
+#include <atpomdp/catalog/inlining.hpp>
+#include <atpomdp/domains/light_dark.hpp>
+#include <atpomdp/domains/rocksample.hpp>
 
 namespace atpomdp {
 
-// The whole command line, as a library. It starts with the built-in models and solvers; a program
-// adds its own, and they get sweeps, MPI, HDF5 and the report.
+// The whole command line, as a library. A program adds its own models and solvers to the catalog,
+// and they get sweeps, MPI, HDF5 and the report.
 class Suite {
  public:
   Suite();
 
-  // make(parameters) returns the model. It is given every parameter, checked, with its default.
+  [[nodiscard]] Catalog& catalog() { return catalog_; }
+  [[nodiscard]] const Catalog& catalog() const { return catalog_; }
+
+  // These two are the catalog's.
   template <std::invocable<const Parameters&> Make>
   void add_model(const ModelInfo& info, Make make) {
-    using Model = std::invoke_result_t<Make, const Parameters&>;
-    static_assert(GenerativeModel<Model>, "a model must satisfy atpomdp::GenerativeModel");
-    registry_.add_model(info, [make](const Parameters& parameters) {
-      return detail::make_problem<Model>(make(parameters));
-    });
-    detail::bind_built_in_solvers<Model>(registry_);
+    catalog_.add_model(info, std::move(make));
+  }
+  template <class... Inlined, class Options, class Make>
+  void add_solver(const SolverEntry<Options>& entry, Make make) {
+    catalog_.add_solver<Inlined...>(entry, std::move(make));
   }
 
-  // make(model, settings) returns the solver. It serves each type of model that it can be called
-  // with, among the built-in types and `OwnModels`. The horizon and the budget come in each
-  // Request.
-  template <GenerativeModel... OwnModels, class Make>
+  // make(model, settings) returns the solver. It is never given an AnyModel, so it serves only the
+  // types that it can be called with, among the built-in types and `OwnModels`.
+  template <PomdpModel... OwnModels, class Make>
   void add_solver(const SolverInfo& info, Make make) {
-    registry_.add_solver(info);
-    registry_.bind<TableModel, RockSample, LightDark, OwnModels...>(info.name, make);
+    catalog_.solver_table().declare(info);
+    bind<TableModel, RockSample, LightDark, OwnModels...>(info.name, make);
   }
 
   // Runs the command line, and returns the exit code.
   int main(int argc, const char* const* argv) const;
 
-  // Not a stable interface.
-  [[nodiscard]] const detail::Registry& registry() const { return registry_; }
+  // The catalog's name in release 0.1.
+  [[nodiscard]] const Catalog& registry() const { return catalog_; }
 
  private:
-  detail::Registry registry_;
+  template <class... Models, class Make>
+  void bind(const std::string& name, const Make& make) {
+    (catalog_.solver_table().bind<Models>(name, make), ...);
+  }
+
+  Catalog catalog_;
 };
 
 }  // namespace atpomdp

@@ -3,7 +3,7 @@
 # Headers sit beside their sources. These links let <atpomdp/core/...> find them before install.
 set(ATPOMDP_INCLUDE_DIR "${PROJECT_BINARY_DIR}/include")
 file(MAKE_DIRECTORY "${ATPOMDP_INCLUDE_DIR}/atpomdp")
-foreach(layer core solvers domains bench)
+foreach(layer core solvers domains catalog bench)
   file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${layer}" "${ATPOMDP_INCLUDE_DIR}/atpomdp/${layer}" SYMBOLIC)
 endforeach()
 
@@ -26,6 +26,9 @@ function(atpomdp_library name)
                              "$<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>")
 endfunction()
 
+# Only a hang should reach it, even under a sanitizer on a busy machine.
+set(ATPOMDP_TEST_SECONDS 900)
+
 # Declares the Boost.Test program NAME_tests: atpomdp_test(NAME SOURCES ... LIBRARIES ...).
 # Tests in a suite named `shared` read ../shared. They run apart, and are skipped without it.
 function(atpomdp_test name)
@@ -41,10 +44,11 @@ function(atpomdp_test name)
     add_test(NAME ${name} COMMAND ${name}_tests "--run_test=!shared")
     add_test(NAME ${name}_shared COMMAND ${name}_tests --run_test=shared)
     set_tests_properties(${name}_shared PROPERTIES ENVIRONMENT "ATPOMDP_SHARED=${shared}"
-                         SKIP_RETURN_CODE 77)
+                         SKIP_RETURN_CODE 77 TIMEOUT ${ATPOMDP_TEST_SECONDS})
   else()
     add_test(NAME ${name} COMMAND ${name}_tests)
   endif()
+  set_tests_properties(${name} PROPERTIES TIMEOUT ${ATPOMDP_TEST_SECONDS})
 endfunction()
 
 # Declares the libFuzzer program fuzz_NAME. It is built only by name, as `./run fuzz` does.

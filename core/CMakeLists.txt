@@ -5,8 +5,9 @@ list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 find_package(PCG REQUIRED)
 
 atpomdp_library(core
-  bayes.cpp belief.cpp decision.cpp parameters.cpp table_model.cpp topology.cpp
-  detail/alias_table.cpp detail/kernels.cpp detail/parallel.cpp)
+  any_model.cpp bayes.cpp belief.cpp decision.cpp explicit_view.cpp parameters.cpp sparse_rows.cpp
+  table_model.cpp topology.cpp
+  detail/alias_table.cpp detail/kernels.cpp detail/parallel.cpp detail/stand_ins.cpp)
 target_link_libraries(atpomdp_core PUBLIC PCG::PCG PRIVATE OpenMP::OpenMP_CXX fmt::fmt hwy::hwy)
 
 if(ATPOMDP_TESTS)
@@ -14,5 +15,6 @@ if(ATPOMDP_TESTS)
   atpomdp_compile_options(atpomdp_test_main)
   target_link_libraries(atpomdp_test_main PUBLIC Boost::unit_test_framework)
 endif()
-atpomdp_test(core SOURCES tests/belief_test.cpp tests/kernels_test.cpp tests/parameters_test.cpp
+atpomdp_test(core SOURCES tests/any_model_test.cpp tests/belief_test.cpp tests/kernels_test.cpp
+                          tests/parameters_test.cpp
              LIBRARIES atpomdp::core hwy::hwy)

@@ -6,8 +6,12 @@
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp {
+namespace {
 
-Belief predict(const ExplicitView& model, const Belief& belief, Action action) {
+// The weight of each next state, in state order or not. Only states that `counts` are moved.
+template <class Counts>
+std::vector<Entry> moved(const ExplicitView& model, const Belief& belief, Action action,
+                         Counts counts) {
   if (action >= model.action_count()) {
     throw InputError{fmt::format("the model has no action {}", action)};
   }
@@ -19,6 +23,7 @@ Belief predict(const ExplicitView& model, const Belief& belief, Action action) {
   std::vector<double> sums(dense ? model.state_count() : 0);
   std::vector<Entry> list;
   for (const Entry& from : belief.entries()) {
+    if (!counts(from.index)) continue;
     model.for_each_transition(from.index, action, [&](Index next, double probability) {
       if (dense) {
         sums[next] += from.probability * probability;
@@ -27,7 +32,28 @@ Belief predict(const ExplicitView& model, const Belief& belief, Action action) {
       }
     });
   }
-  return dense ? Belief::from_dense(sums) : Belief{std::move(list)};
+  for (Index next = 0; next < sums.size(); ++next) {
+    if (sums[next] != 0) list.push_back({next, sums[next]});
+  }
+  return list;
+}
+
+}  // namespace
+
+Belief predict(const ExplicitView& model, const Belief& belief, Action action) {
+  return Belief{moved(model, belief, action, [](Index) { return true; })};
+}
+
+std::optional<Belief> detail::weighed_update(const ExplicitView& mdp, const Belief& belief,
+                                             Action action,
+                                             const std::function<double(Index)>& likelihood) {
+  std::vector<Entry> weights = moved(mdp, belief, action, [&](Index state) {
+    return !mdp.terminal(state) && mdp.action_is_legal(state, action);
+  });
+  for (auto& [next, weight] : weights) weight *= mdp.terminal(next) ? 0 : likelihood(next);
+  std::erase_if(weights, [](const Entry& entry) { return entry.probability == 0; });
+  if (weights.empty()) return std::nullopt;
+  return Belief{std::move(weights)};
 }
 
 Belief update(const ExplicitView& model, const Belief& belief, Action action, Index observation) {

@@ -1,7 +1,11 @@
 #pragma once
 
+#include <functional>
+#include <optional>
+#include <utility>
 #include <vector>
 
+#include <atpomdp/core/error.hpp>
 #include <atpomdp/core/explicit_view.hpp>
 
 // The exact Bayes filter.
@@ -12,6 +16,28 @@ Belief predict(const ExplicitView& model, const Belief& belief, Action action);
 
 // The belief after an action and its observation. Throws InputError if that cannot happen.
 Belief update(const ExplicitView& model, const Belief& belief, Action action, Index observation);
+
+namespace detail {
+
+// One step of the filter over an MDP, given that the action was legal and the episode goes on.
+// Gives nothing if no state is left that explains the observation.
+std::optional<Belief> weighed_update(const ExplicitView& mdp, const Belief& belief, Action action,
+                                     const std::function<double(Index)>& likelihood);
+
+}  // namespace detail
+
+// The same for a model that does not list its observations. It takes the episode not to have ended.
+template <FiniteStateModel Model>
+requires(!ExplicitModel<Model>) Belief
+    update(const Model& model, const Belief& belief, Action action,
+           const typename Model::Observation& observation) {
+  auto updated = detail::weighed_update(
+      ExplicitView::fully_observed(model), belief, action,
+      [&](Index next) { return model.likelihood(action, next, observation); });
+  if (!updated)
+    throw InputError{"the observation is impossible after this action from this belief"};
+  return std::move(*updated);
+}
 
 // One observation that an action can bring, and the belief that follows.
 struct Outcome {

@@ -10,7 +10,7 @@ namespace atpomdp {
 struct Budget {
   std::optional<double> seconds{};
   std::optional<std::uint64_t> edges{};        // closed edges
-  std::optional<std::uint64_t> simulations{};  // of the POMCP solvers
+  std::optional<std::uint64_t> simulations{};  // of the Monte Carlo tree searches
   // Another thread or a signal handler may set this to end the search early.
   const std::atomic<bool>* cancel = nullptr;
 };

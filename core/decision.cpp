@@ -1,6 +1,7 @@
 #include <atpomdp/core/decision.hpp>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <limits>
 
@@ -39,7 +40,9 @@ std::string_view to_string(Guarantee guarantee) {
 
 Decision decide_by_value(std::span<const double> values) {
   Decision decision;
-  const auto known = [](double value) { return std::isnan(value) ? kLowest : value; };
+  const auto known = [](double value) {
+    return std::isnan(value) ? std::numeric_limits<double>::lowest() : value;
+  };
   decision.action = std::ranges::max_element(values, {}, known) - values.begin();
   for (const double value : values) decision.bounds.push_back({value, value});
   return decision;
@@ -64,6 +67,7 @@ std::optional<Action> separated(std::span<const Interval> bounds, double epsilon
 }
 
 Decision decide(std::span<const Interval> bounds, double epsilon, Guarantee worth) {
+  assert(!bounds.empty());
   const std::optional<Action> proven = separated(bounds, epsilon);
   Decision decision{.action = proven.value_or(best_lower(bounds)),
                     .guarantee = proven ? worth : Guarantee::none,

@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include <atpomdp/core/any_value.hpp>
 #include <atpomdp/core/budget.hpp>
 #include <atpomdp/core/random.hpp>
 #include <atpomdp/core/types.hpp>
@@ -22,11 +23,13 @@ struct Request {
   // Optional, for the solvers that refine: when the bounds on the actions are good enough. It
   // replaces the usual test, that one action is separated.
   std::function<bool(std::span<const Interval>)> enough{};
+  // The model's History of the episode so far, if it keeps one. Empty stands for the start.
+  AnyValue history{};
 };
 
 enum class Guarantee {
   none,       // no action is separated, or the solver has no bounds
-  estimated,  // separated by sampled bounds
+  estimated,  // separated by bounds that are sampled, or otherwise not proved
   certified,  // separated by true bounds
 };
 
@@ -40,6 +43,8 @@ struct Confidence {
 };
 
 inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+// The value of an action that may not be taken.
+inline constexpr double kNotAllowed = -std::numeric_limits<double>::infinity();
 
 struct Decision {
   Action action = 0;
@@ -56,9 +61,15 @@ struct Decision {
   std::uint64_t particle_steps = 0;
   std::uint64_t nodes = 0;  // held at the end
   std::uint64_t bytes = 0;  // held by those nodes
+
+  // Whether the bounds and the guarantee are about legal actions only, now and at later steps.
+  bool restricted = false;
+  // With continuous actions, the one chosen. `action` is then 0, and `bounds` holds its value.
+  AnyValue drawn_action{};
 };
 
 // The decision of a solver with one value for each action: the greatest, with no guarantee.
+// An unknown value counts as worse than any number, but better than kNotAllowed.
 Decision decide_by_value(std::span<const double> values);
 
 namespace detail {

@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include <atpomdp/core/model.hpp>
+#include <atpomdp/core/detail/check_model.hpp>
 #include <atpomdp/core/table_model.hpp>
 
 namespace atpomdp {
@@ -14,17 +14,28 @@ class ExplicitView {
  public:
   template <ExplicitModel Model>
   ExplicitView(const Model& model)
-      : model_{&model},
-        calls_{&kCalls<Model>},
-        states_{model.state_count()},
-        actions_{model.action_count()},
-        observations_{model.observation_count()},
-        discount_{model.discount()},
-        reward_range_{model.reward_range()} {
-    if constexpr (std::same_as<Model, TableModel>) table_ = &model;
+      : ExplicitView{model, kCalls<Model, false>, model.observation_count()} {
+    if constexpr (std::same_as<Model, TableModel>) table_ = sensor_ = &model;
   }
   template <ExplicitModel Model>
   ExplicitView(const Model&&) = delete;
+
+  // The model's MDP: its states, transitions and rewards, with each state as its own observation.
+  template <FiniteStateModel Model>
+  static ExplicitView fully_observed(const Model& model) {
+    ExplicitView view{model, kCalls<Model, true>, model.state_count()};
+    if constexpr (std::same_as<Model, TableModel>) view.table_ = &model;
+    return view;
+  }
+
+  // The model in which an illegal action forfeits: it ends the episode, and pays less than any
+  // other course could. So no optimal policy takes one where it can tell that it is illegal.
+  [[nodiscard]] ExplicitView forfeiting() const;
+
+  [[nodiscard]] bool has_legal_actions() const { return has_legal_actions_; }
+  [[nodiscard]] bool action_is_legal(Index state, Action action) const {
+    return !has_legal_actions_ || calls_->legal(model_, state, action);
+  }
 
   [[nodiscard]] std::size_t state_count() const { return states_; }
   [[nodiscard]] std::size_t action_count() const { return actions_; }
@@ -37,14 +48,17 @@ class ExplicitView {
     return table_ != nullptr ? table_->terminal(state) : calls_->terminal(model_, state);
   }
   [[nodiscard]] double reward(Index state, Action action) const {
-    return table_ != nullptr ? table_->reward(state, action)
-                             : calls_->reward(model_, state, action);
+    if (table_ != nullptr) return table_->reward(state, action);
+    return forfeits(state, action) ? reward_range_.lower : calls_->reward(model_, state, action);
   }
 
   // Calls visit(next, probability) for each successor.
   template <class Visit>
   void for_each_transition(Index state, Action action, Visit visit) const {
-    if (table_ == nullptr) return calls_->transitions(model_, state, action, sink(visit));
+    if (table_ == nullptr) {
+      if (!forfeits(state, action)) calls_->transitions(model_, state, action, sink(visit));
+      return;
+    }
     for (const auto& [next, probability] : table_->transitions(state, action))
       visit(next, probability);
   }
@@ -52,8 +66,8 @@ class ExplicitView {
   // Calls visit(observation, probability) for each observation that `next` can give.
   template <class Visit>
   void for_each_observation(Action action, Index next, Visit visit) const {
-    if (table_ == nullptr) return calls_->observations(model_, next, action, sink(visit));
-    for (const auto& [seen, probability] : table_->observations(action, next))
+    if (sensor_ == nullptr) return calls_->observations(model_, next, action, sink(visit));
+    for (const auto& [seen, probability] : sensor_->observations(action, next))
       visit(seen, probability);
   }
 
@@ -66,10 +80,28 @@ class ExplicitView {
   struct Calls {
     Belief (*start)(const void*);
     bool (*terminal)(const void*, Index);
+    bool (*legal)(const void*, Index, Action);
     double (*reward)(const void*, Index, Action);
     void (*transitions)(const void*, Index, Action, Sink);
     void (*observations)(const void*, Index, Action, Sink);
   };
+
+  template <class Model>
+  ExplicitView(const Model& model, const Calls& calls, std::size_t observations)
+      : model_{&model},
+        calls_{&calls},
+        states_{model.state_count()},
+        actions_{model.action_count()},
+        observations_{observations},
+        discount_{model.discount()},
+        reward_range_{model.reward_range()},
+        has_legal_actions_{HasLegalActions<Model>} {
+    detail::check_model<Model>();
+  }
+
+  [[nodiscard]] bool forfeits(Index state, Action action) const {
+    return forfeiting_ && !terminal(state) && !action_is_legal(state, action);
+  }
 
   template <class Visit>
   static Sink sink(Visit& visit) {
@@ -83,10 +115,16 @@ class ExplicitView {
     return *static_cast<const Model*>(model);
   }
 
-  template <class Model>
+  template <class Model, bool kFullyObserved>
   static constexpr Calls kCalls{
       [](const void* model) -> Belief { return as<Model>(model).start(); },
       [](const void* model, Index state) -> bool { return as<Model>(model).terminal(state); },
+      []([[maybe_unused]] const void* model, [[maybe_unused]] Index state,
+         [[maybe_unused]] Action action) -> bool {
+        if constexpr (HasLegalActions<Model>)
+          return as<Model>(model).action_is_legal(state, action);
+        return true;
+      },
       [](const void* model, Index state, Action action) -> double {
         return as<Model>(model).reward(state, action);
       },
@@ -95,20 +133,27 @@ class ExplicitView {
           out.call(out.visit, entry.index, entry.probability);
         }
       },
-      [](const void* model, Index next, Action action, Sink out) {
-        for (const Entry& entry : as<Model>(model).observations(action, next)) {
-          out.call(out.visit, entry.index, entry.probability);
+      []([[maybe_unused]] const void* model, Index next, [[maybe_unused]] Action action, Sink out) {
+        if constexpr (kFullyObserved) {
+          out.call(out.visit, next, 1);
+        } else {
+          for (const Entry& entry : as<Model>(model).observations(action, next)) {
+            out.call(out.visit, entry.index, entry.probability);
+          }
         }
       }};
 
   const void* model_;
   const Calls* calls_;
-  const TableModel* table_ = nullptr;  // stored rows are read inline
+  const TableModel* table_ = nullptr;   // stored rows are read inline
+  const TableModel* sensor_ = nullptr;  // and so are its observations, unless states are seen
   std::size_t states_;
   std::size_t actions_;
   std::size_t observations_;
   double discount_;
   Interval reward_range_;
+  bool has_legal_actions_;
+  bool forfeiting_ = false;
 };
 
 }  // namespace atpomdp

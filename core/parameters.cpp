@@ -32,7 +32,7 @@ std::optional<double> quantity(std::string_view text, std::initializer_list<Unit
 }
 
 [[noreturn]] void refuse(std::string_view name, std::string_view wanted, std::string_view text) {
-  throw InputError{fmt::format("{} must be {}, not '{}'", name, wanted, text)};
+  throw InputError{fmt::format("{} must be {}, not '{}'", name, wanted, text), name};
 }
 
 template <class Number>
@@ -82,7 +82,7 @@ void check_type(const Parameters& values, const Parameter& parameter) {
 
 const std::string& Parameters::text(std::string_view name) const {
   const auto found = values_.find(name);
-  if (found == values_.end()) throw InputError{fmt::format("{} must be given", name)};
+  if (found == values_.end()) throw InputError{fmt::format("{} must be given", name), name};
   return found->second;
 }
 
@@ -150,8 +150,9 @@ Parameters Parameters::completed(std::span<const Parameter> known, std::string_v
   for (const Parameter& parameter : known) names.push_back(parameter.name);
   for (const auto& [name, value] : values_) {
     if (std::ranges::find(names, name) == names.end()) {
-      throw InputError{fmt::format("{} has no parameter '{}'; {}", owner, name,
-                                   detail::suggestion(name, names))};
+      throw InputError{
+          fmt::format("{} has no parameter '{}'; {}", owner, name, detail::suggestion(name, names)),
+          name};
     }
   }
   Parameters all = *this;

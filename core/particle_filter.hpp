@@ -5,15 +5,16 @@
 #include <utility>
 #include <vector>
 
-#include <atpomdp/core/detail/model_traits.hpp>
+#include <atpomdp/core/any_model.hpp>
 #include <atpomdp/core/particles.hpp>
 
 namespace atpomdp {
 
-// Tracks a belief by sampling. It weighs particles by the likelihood if the model has one, and
-// otherwise keeps those that reproduce the observation. It takes the episode not to have ended.
-template <GenerativeModel Model>
-requires LikelihoodModel<Model> || detail::KeysObservations<Model>
+// The bootstrap particle filter of Gordon, Salmond and Smith (1993): resample, move, and weigh.
+// It weighs particles by the likelihood if the model has one, and otherwise keeps those that
+// reproduce the observation. It takes the action to have been legal, and the episode to go on.
+template <PomdpModel Model>
+requires HasLikelihood<Model> || HasObservationKeys<Model>
 class ParticleFilter {
  public:
   using State = typename Model::State;
@@ -22,7 +23,7 @@ class ParticleFilter {
   // Starts from `start` if that is given, and otherwise from the model's start.
   ParticleFilter(const Model& model, std::size_t count, const Rng& rng,
                  std::optional<ParticleBelief<State>> start = {})
-      : model_{&model},
+      : model_{model},
         count_{count},
         rng_{rng},
         start_{std::move(start)},
@@ -35,7 +36,7 @@ class ParticleFilter {
   // How often even that failed, and the observation was ignored.
   [[nodiscard]] std::uint64_t ignored() const { return ignored_; }
 
-  void update(Action action, const Observation& observation) {
+  void update(const ActionOf<Model>& action, const Observation& observation) {
     history_.emplace_back(action, observation);
     auto updated = advanced(belief_, action, &observation, count_);
     if (!updated) {
@@ -50,33 +51,28 @@ class ParticleFilter {
   static constexpr std::size_t kRecoveryFactor = 32;
 
   ParticleBelief<State> start_belief(std::size_t count) {
-    return start_ ? *start_ : sample_start_belief(*model_, count, rng_);
+    return start_ ? *start_ : sample_start_belief(detail::model_of(model_), count, rng_);
   }
 
   // The belief after an action and, if one is given, its observation.
-  MaybeBelief advanced(const ParticleBelief<State>& from, Action action,
+  MaybeBelief advanced(const ParticleBelief<State>& from, const ActionOf<Model>& action,
                        const Observation* observation, std::size_t count) {
     std::vector<Particle<State>> survivors;
     survivors.reserve(count);
     for (const State& state : from.resample(count, rng_)) {
-      if (model_->terminal(state)) continue;
-      const auto step = model_->step(state, action, rng_);
+      if (model_.terminal(state) || !detail::can_step(model_, state, action)) continue;
+      auto step = model_.step(state, action, rng_);
       const double weight = observation == nullptr ? 1 : weigh(action, step, *observation);
-      if (weight > 0 && !model_->terminal(step.next)) survivors.push_back({step.next, weight});
+      if (weight > 0 && !model_.terminal(step.next))
+        survivors.push_back({std::move(step.next), weight});
     }
     return survivors.empty() ? MaybeBelief{} : MaybeBelief{std::move(survivors)};
   }
 
-  double weigh(Action action, const Step<State, Observation>& step,
+  double weigh(const ActionOf<Model>& action, const Step<State, Observation>& step,
                const Observation& observation) const {
-    if constexpr (LikelihoodModel<Model>) {
-      return model_->likelihood(action, step.next, observation);
-    } else {
-      return detail::observation_key(*model_, step.observation) ==
-                     detail::observation_key(*model_, observation)
-                 ? 1
-                 : 0;
-    }
+    if (model_.abilities().likelihood) return model_.likelihood(action, step.next, observation);
+    return model_.observation_key(step.observation) == model_.observation_key(observation) ? 1 : 0;
   }
 
   // The last step may only have been unlucky, so it is tried with many more particles. Or the true
@@ -95,12 +91,12 @@ class ParticleFilter {
     return advanced(belief_, last_action, nullptr, count_);
   }
 
-  const Model* model_;
+  detail::Complete<Model> model_;
   std::size_t count_;
   Rng rng_;
   MaybeBelief start_;
   ParticleBelief<State> belief_;
-  std::vector<std::pair<Action, Observation>> history_;
+  std::vector<std::pair<ActionOf<Model>, Observation>> history_;
   std::uint64_t recoveries_ = 0;
   std::uint64_t ignored_ = 0;
 };

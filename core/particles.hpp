@@ -1,7 +1,9 @@
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <span>
+#include <type_traits>
 #include <vector>
 
 #include <atpomdp/core/belief.hpp>
@@ -21,6 +23,7 @@ namespace detail {
 // Systematic resampling: fills `out` with equally weighted states. The weights sum to 1.
 template <class State>
 void resample(std::span<const Particle<State>> particles, std::span<State> out, Rng& rng) {
+  assert(!particles.empty());
   const auto count = static_cast<double>(out.size());
   double reach = rng.uniform();
   std::size_t filled = 0;
@@ -30,6 +33,16 @@ void resample(std::span<const Particle<State>> particles, std::span<State> out, 
     while (filled < end) out[filled++] = state;
   }
   while (filled < out.size()) out[filled++] = particles.back().state;
+}
+
+// One state, drawn by weight. The weights sum to 1.
+template <class State>
+const State& draw_state(std::span<const Particle<State>> particles, Rng& rng) {
+  double left = rng.uniform();
+  for (const auto& [state, weight] : particles) {
+    if ((left -= weight) < 0) return state;
+  }
+  return particles.back().state;
 }
 
 }  // namespace detail
@@ -59,6 +72,20 @@ class ParticleBelief {
 
   [[nodiscard]] std::span<const Particle<State>> particles() const { return particles_; }
 
+  [[nodiscard]] const State& sample(Rng& rng) const {
+    return detail::draw_state<State>(particles_, rng);
+  }
+
+  // The same weights, to the bit, on the states that convert(state) gives.
+  template <class Convert>
+  [[nodiscard]] auto converted(Convert convert) const {
+    ParticleBelief<std::decay_t<std::invoke_result_t<Convert, const State&>>> result;
+    result.particles_.reserve(particles_.size());
+    for (const auto& [state, weight] : particles_)
+      result.particles_.push_back({convert(state), weight});
+    return result;
+  }
+
   // Equally weighted states that follow the distribution.
   [[nodiscard]] std::vector<State> resample(std::size_t count, Rng& rng) const {
     std::vector<State> states(count, particles_.front().state);
@@ -67,10 +94,14 @@ class ParticleBelief {
   }
 
  private:
+  template <class>
+  friend class ParticleBelief;
+  ParticleBelief() = default;
+
   std::vector<Particle<State>> particles_;
 };
 
-template <GenerativeModel Model>
+template <PomdpModel Model>
 ParticleBelief<typename Model::State> sample_start_belief(const Model& model, std::size_t count,
                                                           Rng& rng) {
   std::vector<Particle<typename Model::State>> particles;

@@ -14,24 +14,7 @@ namespace atpomdp {
 class SparseRows {
  public:
   // Appends a row given in any order. Entries with the same index add up.
-  void add_row(std::span<const Entry> row) {
-    const std::size_t first = entries_.size();
-    entries_.insert(entries_.end(), row.begin(), row.end());
-    const std::span added = std::span{entries_}.subspan(first);
-    if (!std::ranges::is_sorted(added, {}, &Entry::index)) {
-      std::ranges::stable_sort(added, {}, &Entry::index);
-    }
-    std::size_t end = first;
-    for (const Entry entry : added) {
-      if (end > first && entries_[end - 1].index == entry.index) {
-        entries_[end - 1].probability += entry.probability;
-      } else if (entry.probability != 0) {
-        entries_[end++] = entry;
-      }
-    }
-    entries_.resize(end);
-    starts_.push_back(end);
-  }
+  void add_row(std::span<const Entry> row);
   void add_row(std::initializer_list<Entry> row) { add_row(std::span{row.begin(), row.size()}); }
 
   void reserve(std::size_t rows, std::size_t entries) {

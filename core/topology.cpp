@@ -23,8 +23,9 @@ bool lies_below(Turns edge, Turns history) {
 
 Topology::Topology(std::string_view pattern) : pattern_{pattern} {
   if (pattern.find_first_not_of("oc") != std::string_view::npos) {
-    throw InputError{fmt::format(
-        "the topology '{}' may hold only the letters o (open) and c (closed)", pattern)};
+    throw InputError{
+        fmt::format("the topology '{}' may hold only the letters o (open) and c (closed)", pattern),
+        "topology"};
   }
 }
 
@@ -34,7 +35,8 @@ Topology Topology::for_horizon(std::string_view pattern, int horizon) {
     throw InputError{
         fmt::format("the topology '{}' has {} letters, but horizon {} needs {}: one for each step "
                     "after the first",
-                    pattern, pattern.size(), horizon, horizon - 1)};
+                    pattern, pattern.size(), horizon, horizon - 1),
+        "topology"};
   }
   return topology;
 }

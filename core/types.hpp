@@ -8,6 +8,8 @@ namespace atpomdp {
 using Action = std::uint32_t;
 using Index = std::uint32_t;
 
+inline constexpr int kLongestHorizon = 1000;
+
 // One non-zero of a sparse distribution over states or observations.
 struct Entry {
   Index index = 0;

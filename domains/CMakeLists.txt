@@ -3,10 +3,11 @@ find_package(fmt REQUIRED)
 find_package(pugixml REQUIRED)
 
 atpomdp_library(domains
-  beacon.cpp grid.cpp light_dark.cpp navigation.cpp rocksample.cpp tag.cpp tiger.cpp tunnel.cpp
-  files/factor.cpp files/name_list.cpp files/pomdp.cpp files/pomdpx.cpp files/read.cpp
-  files/rewards.cpp files/source.cpp files/text.cpp files/variables.cpp files/write.cpp
-  files/written_rows.cpp files/xml.cpp)
+  beacon.cpp light_dark.cpp rocksample.cpp tag.cpp tiger.cpp tunnel.cpp
+  detail/grid.cpp detail/navigation.cpp files/read.cpp files/write.cpp
+  files/detail/factor.cpp files/detail/name_list.cpp files/detail/pomdp.cpp files/detail/pomdpx.cpp
+  files/detail/rewards.cpp files/detail/source.cpp files/detail/text.cpp files/detail/variables.cpp
+  files/detail/written_rows.cpp files/detail/xml.cpp)
 target_link_libraries(atpomdp_domains
   PUBLIC atpomdp::core
   PRIVATE absl::flat_hash_map absl::flat_hash_set absl::strings fmt::fmt pugixml::pugixml)

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include <atpomdp/core/error.hpp>
-#include <atpomdp/domains/navigation.hpp>
+#include <atpomdp/domains/detail/navigation.hpp>
 
 namespace atpomdp {
 namespace {
@@ -12,7 +12,7 @@ detail::Grid open_field(const Parameters& parameters) {
   const auto side = [&](const char* name) {
     if (!parameters.has(name)) return 20;
     if (parameters.has("map") || parameters.has("map_file"))
-      throw InputError{"a map sets its own width and height"};
+      throw InputError{"a map sets its own width and height", "map"};
     return static_cast<int>(parameters.integer(name, 1, detail::Grid::kLongestSide));
   };
   detail::Grid grid{side("width"), side("height")};

@@ -6,7 +6,7 @@
 #include <limits>
 
 #include <atpomdp/core/error.hpp>
-#include <atpomdp/domains/grid.hpp>
+#include <atpomdp/domains/detail/grid.hpp>
 
 namespace atpomdp {
 namespace {
@@ -21,10 +21,11 @@ std::vector<Cell> rock_layout(const Parameters& parameters, int size) {
   if (parameters.has("rock_cells")) {
     std::vector<Cell> given = detail::parse_cells(parameters, "rock_cells");
     if (given.size() > kMostRocks || (parameters.has("rocks") && given.size() != count)) {
-      throw InputError{fmt::format("rock_cells has {} cells, but there {}", given.size(),
-                                   given.size() > kMostRocks
-                                       ? fmt::format("can be only {}", kMostRocks)
-                                       : fmt::format("are {} rocks", count))};
+      throw InputError{
+          fmt::format("rock_cells has {} cells, but there {}", given.size(),
+                      given.size() > kMostRocks ? fmt::format("can be only {}", kMostRocks)
+                                                : fmt::format("are {} rocks", count)),
+          "rock_cells"};
     }
     return given;
   }
@@ -36,7 +37,7 @@ std::vector<Cell> rock_layout(const Parameters& parameters, int size) {
               {4, 3}, {5, 8}, {6, 1}, {9, 3}, {9, 9}};
   }
   if (count > static_cast<std::size_t>(size) * size)
-    throw InputError{fmt::format("{} rocks do not fit on a grid of size {}", count, size)};
+    throw InputError{fmt::format("{} rocks do not fit on a grid of size {}", count, size), "rocks"};
   Rng rng{static_cast<std::uint64_t>(
       parameters.has("layout_seed") ? parameters.integer("layout_seed", 0) : 0)};
   std::vector<Cell> rocks;
@@ -90,18 +91,19 @@ void RockSample::place(const Parameters& parameters) {
   if (std::ldexp(size_ * size_, static_cast<int>(rock_count_)) >=
       std::numeric_limits<State>::max()) {
     throw InputError{fmt::format("size {} with {} rocks has more than the limit of 2^32 states",
-                                 size_, rock_count_)};
+                                 size_, rock_count_),
+                     "size"};
   }
   for (const Cell rock : rocks_) {
     if (!inside(rock) || std::ranges::count(rocks_, rock) > 1) {
-      throw InputError{
-          fmt::format("the rock at {},{} is off the grid or repeated", rock.x, rock.y)};
+      throw InputError{fmt::format("the rock at {},{} is off the grid or repeated", rock.x, rock.y),
+                       "rock_cells"};
     }
   }
   const std::vector<Cell> start = parameters.has("start") ? detail::parse_cells(parameters, "start")
                                                           : std::vector<Cell>{{0, size_ / 2}};
   if (start.size() != 1 || !inside(start.front()))
-    throw InputError{"start needs one cell on the grid, counted from 0"};
+    throw InputError{"start needs one cell on the grid, counted from 0", "start"};
   start_ = state_at(start.front());
   end_ = state_at({size_, 0});
 }

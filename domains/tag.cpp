@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include <atpomdp/domains/grid.hpp>
+#include <atpomdp/domains/detail/grid.hpp>
 
 namespace atpomdp {
 namespace {

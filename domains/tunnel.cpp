@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <atpomdp/domains/navigation.hpp>
+#include <atpomdp/domains/detail/navigation.hpp>
 
 namespace atpomdp {
 namespace {

@@ -2,18 +2,33 @@ find_package(absl REQUIRED)
 find_package(fmt REQUIRED)
 find_package(Threads REQUIRED)
 
-atpomdp_library(solvers
-  qmdp.cpp solver.cpp tracker.cpp
-  bounds/graphviz.cpp bounds/lower_table.cpp bounds/refiner.cpp bounds/upper_table.cpp
-  exact/at_exact.cpp exact/belief_graph.cpp exact/exact.cpp exact/group.cpp exact/stepper.cpp
-  exact/supports.cpp exact/topology_bounds.cpp
-  pomcp/progressive_topology.cpp pomcp/rollout.cpp
-  skipping/audit.cpp skipping/check.cpp skipping/lookahead.cpp skipping/posterior.cpp
-  skipping/ratio.cpp
-  sparse_pft/options.cpp)
+# Each folder of solvers, in the order that `list` shows. Its detail/entries.hpp declares them.
+set(solver_folders
+  exact
+  sparse_pft
+  pomcp
+  pft_dpw
+  qmdp
+  random
+)
+
+set(patterns "")
+foreach(folder common detail leaves skipping ${solver_folders})
+  list(APPEND patterns "${folder}/*.cpp")
+endforeach()
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
+atpomdp_library(solvers ${sources})
 target_link_libraries(atpomdp_solvers
   PUBLIC atpomdp::core absl::flat_hash_map absl::flat_hash_set Threads::Threads
   PRIVATE fmt::fmt)
+
+list(TRANSFORM solver_folders REPLACE "(.+)" "#include <atpomdp/solvers/\\1/detail/entries.hpp>"
+     OUTPUT_VARIABLE includes)
+list(TRANSFORM solver_folders REPLACE "(.+)" "  add_\\1_solvers(add)" OUTPUT_VARIABLE calls)
+list(JOIN includes "\n" includes)
+list(JOIN calls ";\n" calls)
+configure_file(detail/built_in_solvers.hpp.in
+               "${ATPOMDP_INCLUDE_DIR}/atpomdp/detail/built_in_solvers.hpp" @ONLY)
 
 atpomdp_test(solvers SHARED_SUITE
   SOURCES tests/exact_test.cpp tests/pomcp_test.cpp tests/reference_test.cpp tests/skipping_test.cpp

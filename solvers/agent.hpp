@@ -6,14 +6,14 @@
 #include <type_traits>
 #include <utility>
 
-#include <atpomdp/solvers/any_solver.hpp>
-#include <atpomdp/solvers/skipping/lookahead.hpp>
-#include <atpomdp/solvers/tracker.hpp>
+#include <atpomdp/solvers/common/any_solver.hpp>
+#include <atpomdp/solvers/detail/tracker.hpp>
+#include <atpomdp/solvers/skipping/detail/lookahead.hpp>
 
 namespace atpomdp {
 
 enum class Filter {
-  automatic,  // exact, unless the model is not explicit, or has over a million states
+  automatic,  // exact, if the model has finite states, and at most a million of them
   exact,
   particles,
 };
@@ -41,7 +41,7 @@ struct Choice {
 
 // What a control loop talks to: ask for an action, execute it, report the observation. The model
 // must outlive the agent.
-template <GenerativeModel Model>
+template <PomdpModel Model>
 class Agent {
  public:
   using Observation = typename Model::Observation;
@@ -61,16 +61,15 @@ class Agent {
 
   // Starts a new episode, and forgets the last.
   void reset(const Rng& rng) {
-    if constexpr (ExplicitModel<Model>) {
-      reset(rng, model_.start());
-    } else {
-      begin(rng);
-      tracker_.start_particles(options_.filter_particles, rng.split(kFilterStream), std::nullopt);
+    if constexpr (detail::MayBeFinite<Model>) {
+      if (model_.abilities().finite_states) return reset(rng, model_.mdp().start());
     }
+    begin(rng);
+    tracker_.start_particles(options_.filter_particles, rng.split(kFilterStream), std::nullopt);
   }
-  void reset(const Rng& rng, const Belief& start) requires ExplicitModel<Model> {
-    detail::check_belief(start, model_.state_count());
-    if (!exact_) return reset(rng, Particles{start});
+  void reset(const Rng& rng, const Belief& start) requires detail::MayBeFinite<Model> {
+    detail::check_belief(start, model_.mdp().state_count());
+    if (!exact_) return reset(rng, detail::as_particles<Model>(start));
     begin(rng);
     tracker_.start_exact(start);
   }
@@ -79,6 +78,12 @@ class Agent {
       throw InputError{"this agent tracks an exact belief, and cannot start from particles"};
     begin(rng);
     tracker_.start_particles(options_.filter_particles, rng.split(kFilterStream), start);
+  }
+
+  // After reset() with a belief: adds a step that led to that belief to the model's History.
+  void recall(const ActionOf<Model>& action, const Observation& observation) {
+    if (model_.abilities().history)
+      model_.extend_history(history_.template edit<History>(), action, observation);
   }
 
   // Plans, or looks the action up if replanning can be skipped. Then starts the next check.
@@ -97,22 +102,32 @@ class Agent {
     std::optional<Decision> ready = lookahead_.take();
     Choice choice{.decision = ready ? std::move(*ready) : plan(), .skipped = ready.has_value()};
     choice.decision.seconds = watch.seconds();
-    if (choice.decision.action >= model_.action_count())
+    const std::size_t actions = std::max<std::size_t>(1, model_.action_count());
+    if (choice.decision.action >= actions ||
+        choice.decision.drawn_action.has_value() != model_.abilities().continuous_actions)
       throw std::logic_error{"the solver chose an unknown action"};
-    choice.decision.bounds.resize(model_.action_count(), {kUnknown, kUnknown});
+    choice.decision.bounds.resize(actions, {kUnknown, kUnknown});
     if (options_.skip && options_.skip->rule == SkipRule::published) {
       choice.decision.guarantee = Guarantee::none;
       choice.decision.regret_bound.reset();
     }
-    pending_ = choice.decision.action;
+    pending_ = action_of(detail::model_of(model_), choice.decision);
     return choice;
+  }
+
+  // Between act() and observe(): the action to execute, as the model takes it.
+  [[nodiscard]] const ActionOf<Model>& action() const {
+    if (!pending_) throw std::logic_error{"action() needs act() first"};
+    return *pending_;
   }
 
   // Cancels the check, and updates the belief.
   void observe(const Observation& observation) {
     if (!pending_) throw std::logic_error{"observe() needs act() first"};
-    if constexpr (ExplicitModel<Model>) lookahead_.observe(observation);
-    tracker_.update(*std::exchange(pending_, std::nullopt), observation);
+    if (options_.skip) lookahead_.observe(model_.observation_index(observation));
+    const ActionOf<Model> action = *std::exchange(pending_, std::nullopt);
+    tracker_.update(action, observation);
+    recall(action, observation);
     ++step_;
   }
 
@@ -125,27 +140,36 @@ class Agent {
   }
 
   [[nodiscard]] Particles belief() const {
-    return tracker_.with_belief([](const auto& belief) { return Particles{belief}; });
+    if constexpr (detail::MayBeFinite<Model>) {
+      if (exact_) return detail::as_particles<Model>(tracker_.exact());
+    }
+    return *tracker_.particles();
   }
   // How often an observation could not be explained, and the belief had to be rebuilt.
   [[nodiscard]] std::uint64_t recoveries() const { return tracker_.recoveries(); }
   [[nodiscard]] const AnySolver<Model>& solver() const { return solver_; }
 
  private:
+  using History = typename detail::Complete<Model>::History;
   static constexpr std::uint64_t kFilterStream = ~std::uint64_t{0};
 
   [[nodiscard]] bool tracks_exactly() const {
+    if (options_.skip && !model_.abilities().explicit_model)
+      throw InputError{"skipping needs an explicit model", "skip"};
     const bool must =
         options_.skip || solver_.traits().needs_exact_belief || options_.filter == Filter::exact;
-    if constexpr (ExplicitModel<Model>) {
-      if (must && options_.filter == Filter::particles) {
-        throw InputError{"skipping and the exact solvers need the exact filter, not particles"};
+    if (!model_.abilities().finite_states) {
+      if (must) {
+        throw InputError{"the exact filter needs an explicit model, or one with finite states",
+                         "filter"};
       }
-      return must || (options_.filter == Filter::automatic && model_.state_count() <= 1'000'000);
-    } else {
-      if (must) throw InputError{"skipping and the exact filter need an explicit model"};
       return false;
     }
+    if (must && options_.filter == Filter::particles)
+      throw InputError{"skipping and the exact solvers need the exact filter, not particles",
+                       "filter"};
+    return must ||
+           (options_.filter == Filter::automatic && model_.mdp().state_count() <= 1'000'000);
   }
 
   void begin(const Rng& rng) {
@@ -153,23 +177,28 @@ class Agent {
     solver_.reset();
     rng_ = rng;
     step_ = 0;
+    if (model_.abilities().history) history_ = AnyValue::of(model_.start_history());
     pending_.reset();
   }
 
   [[nodiscard]] Request request(int step) const {
-    return {
-        .horizon = options_.horizon_at(step), .budget = options_.budget, .rng = rng_.split(step)};
+    return {.horizon = options_.horizon_at(step),
+            .budget = options_.budget,
+            .rng = rng_.split(step),
+            .history = history_};
   }
 
   Decision plan() {
-    return tracker_.with_belief(
-        [&](const auto& belief) { return solver_.plan(belief, request(step_)); });
+    if constexpr (detail::MayBeFinite<Model>) {
+      if (exact_) return solver_.plan(tracker_.exact(), request(step_));
+    }
+    return solver_.plan(*tracker_.particles(), request(step_));
   }
 
   void check(const SkipOptions& options, Action action) {
-    if constexpr (ExplicitModel<Model>) {
+    if constexpr (detail::MayBeFinite<Model>) {
       detail::SkipCheck check{
-          .model = model_,
+          .model = model_.rows(),
           .options = options,
           .plan = [this](const Belief& belief,
                          const Request& request) { return solver_.plan(belief, request); },
@@ -185,14 +214,15 @@ class Agent {
     }
   }
 
-  const Model& model_;
+  detail::Complete<Model> model_;
   AnySolver<Model> solver_;
   AgentOptions options_;
   detail::Tracker<Model> tracker_;
   bool exact_ = false;
   Rng rng_;
   int step_ = 0;
-  std::optional<Action> pending_;
+  AnyValue history_;
+  std::optional<ActionOf<Model>> pending_;
   detail::Lookahead lookahead_;  // last, so that its thread ends before the solver does
 };
 

@@ -1,39 +1,4 @@
 #pragma once
 
-#include <concepts>
-#include <cstdint>
-
-#include <atpomdp/core/decision.hpp>
-#include <atpomdp/core/model.hpp>
-#include <atpomdp/core/particles.hpp>
-
-// A solver is a class with `Decision plan(belief, const Request&)`. It refers to its model, which
-// must outlive it, and plans one decision at a time. Two more methods are optional:
-//   prepare(horizon)  builds its tables ahead of the first decision;
-//   reset()           forgets what it learned in an episode.
-namespace atpomdp {
-
-inline constexpr int kLongestHorizon = 1000;
-inline constexpr std::uint64_t kDefaultMemory = std::uint64_t{2} << 30U;
-
-template <class Solver, class BeliefType>
-concept PlansOn = requires(Solver& solver, const BeliefType& belief, const Request& request) {
-  { solver.plan(belief, request) } -> std::same_as<Decision>;
-};
-
-namespace detail {
-
-// Each throws InputError unless its argument makes sense.
-void check_horizon(int horizon);
-void check_belief(const Belief& belief, std::size_t states);
-void check_epsilon(double epsilon);
-void check_memory(double needed, std::uint64_t cap, const char* what);
-
-// The sum of discount^step over steps from `first` up to, but not including, `end`.
-double discounted_steps(double discount, int first, int end);
-
-// What those steps can earn in all, given that an episode may end before any of them.
-Interval value_range(Interval rewards, double discount, int first, int end);
-
-}  // namespace detail
-}  // namespace atpomdp
+// Programs written for release 0.1 include it by this path.
+#include <atpomdp/solvers/common/solver.hpp>

@@ -27,13 +27,15 @@ class Case:
     actions: list[str]
     map: list[str]
     discount: float
-    planned: int
+    requested: int
 
     @property
     def skips(self) -> bool:
         return self.settings.get("skip") not in (None, "none")
 
     def action_name(self, action: int) -> str:
+        if action < 0:
+            return "chosen"  # a continuous action, which has no number
         return self.actions[action] if 0 <= action < len(self.actions) else str(action)
 
     def settings_without(self, *keys: str) -> tuple[tuple[str, str], ...]:

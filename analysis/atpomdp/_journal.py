@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from atpomdp._errors import InputError
 
-_VERSION = 1
+_VERSION = 2
 _FRAME = struct.Struct("<II")
 
 
@@ -61,9 +61,9 @@ class Journal:
         header: dict[str, Any] = json.loads(next(frames, (0, b"{}"))[1])
         if header.get("token") != token:
             return
-        if (version := header["journal_version"]) != _VERSION:
+        if (version := header["journal_version"]) > _VERSION:
             raise InputError(
-                f"{self.path}: journal_version is {version}, but this package reads only "
+                f"{self.path}: journal_version is {version}, but this package reads only up to "
                 f"{_VERSION}; upgrade it"
             )
         self.found = True

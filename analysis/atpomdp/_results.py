@@ -108,6 +108,16 @@ class Results:
         return self.table("beliefs")
 
     @cached_property
+    def actions(self) -> pd.DataFrame:
+        """The numbers in each continuous action, one to a row."""
+        return self.table("actions")
+
+    @cached_property
+    def observations(self) -> pd.DataFrame:
+        """The numbers in each observation that is not an integer, one to a row."""
+        return self.table("observations")
+
+    @cached_property
     def failures(self) -> pd.DataFrame:
         return self.table("failures")
 
@@ -212,7 +222,7 @@ def _read_cases(runs: Sequence[Run]) -> list[Case]:
             actions=[str(name) for name in _parse(row, "actions", list)],
             map=[str(line) for line in _parse(row, "map", list)],
             discount=float(row["discount"]),
-            planned=int(row["trials"]),
+            requested=int(row["trials"]),
         )
         for i, row in enumerate(rows)
     ]

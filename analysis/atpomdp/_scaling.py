@@ -21,8 +21,8 @@ class Point:
     cases: Hashable  # equal for the points of a study
     ranks: int
     threads: int
-    size: float  # planned trials, times particles where a solver has them
-    done: float  # the share of the planned trials that `seconds` covers
+    size: float  # requested trials, times particles where a solver has them
+    done: float  # the share of the requested trials that `seconds` covers
     seconds: float
 
     @property
@@ -85,8 +85,8 @@ def _point(file: ResultsFile, cases: list[Case]) -> Point | None:
     launches = file.read("launches", ["ranks", "threads", "trials", "wall_seconds"])
     launches = launches[(launches["trials"] > 0) & (launches["wall_seconds"] > 0)]
     shapes = launches[["ranks", "threads"]].drop_duplicates().to_numpy()
-    planned = sum(case.planned for case in cases)
-    if len(shapes) != 1 or planned == 0:
+    requested = sum(case.requested for case in cases)
+    if len(shapes) != 1 or requested == 0:
         return None
     alike = tuple((c.model, c.solver, c.settings_without("threads", "particles")) for c in cases)
     return Point(
@@ -94,8 +94,8 @@ def _point(file: ResultsFile, cases: list[Case]) -> Point | None:
         alike,
         ranks=int(shapes[0, 0]),
         threads=int(shapes[0, 1]),
-        size=sum(case.planned * case.settings.get("particles", 1) for case in cases),
-        done=float(launches["trials"].sum()) / planned,
+        size=sum(case.requested * case.settings.get("particles", 1) for case in cases),
+        done=float(launches["trials"].sum()) / requested,
         seconds=float(launches["wall_seconds"].sum()),
     )
 

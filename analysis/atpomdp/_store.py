@@ -19,9 +19,18 @@ from atpomdp._journal import Journal
 Attribute = str | int | float
 Slice = Callable[[str], NDArray[Any]]  # gives any column of some consecutive rows
 
-FORMAT_VERSION = 1
-TABLES = ("cases", "trials", "steps", "bounds", "beliefs", "failures", "launches")
+FORMAT_VERSION = 2
+TABLES = (
+    *("cases", "trials", "steps", "bounds", "beliefs", "failures", "launches"),
+    *("actions", "observations"),
+)
 
+_NUMBERS = {"case": "i4", "trial": "i4", "step": "i4", "component": "i4", "value": "f8"}
+# What format 1 lacks. Its files read as if these tables were empty, and these columns held zeros.
+_LATER_TABLES = {"actions": _NUMBERS, "observations": _NUMBERS}
+_LATER_COLUMNS = {"trials": {"restricted": "i4"}, "steps": {"restricted": "i1"}}
+
+_KEYS = ("case", "trial", "step", "action", "component")
 _SLICE_ROWS = 1 << 19
 _CASE_COLUMNS = [
     *("model", "label", "solver", "solver_label", "parameters", "baseline", "actions", "map"),
@@ -42,8 +51,9 @@ class ResultsFile:
         with self._open() as file:
             self.attributes = {key: _attribute(value) for key, value in file.attrs.items()}
             self._check_format(file)
-            self._types = {name: _column_types(file[name]) for name in TABLES}
-            self._rows = {name: self._count_rows(file[name]) for name in TABLES}
+            self._types = {name: _column_types(file[name]) for name in self._stored_tables()}
+            self._rows = {name: self._count_rows(file[name]) for name in self._types}
+            self._absent = self._add_later_columns()
             self.seed = int(self.attributes["seed"])
             self.shard = int(self.attributes["shard"])
             self.shards = int(self.attributes["shards"])
@@ -56,7 +66,7 @@ class ResultsFile:
 
     def columns(self, table: str) -> list[str]:
         """The keys first."""
-        keys = [key for key in ("case", "trial", "step", "action") if key in self._types[table]]
+        keys = [key for key in _KEYS if key in self._types[table]]
         return list(dict.fromkeys([*keys, *self._types[table]]))
 
     def rows(self, table: str) -> int:
@@ -77,7 +87,9 @@ class ResultsFile:
         """A table in pieces. A column is read only if it is asked for, before the next piece."""
 
         def column(read: Slice, name: str) -> NDArray[Any]:
-            self._type(table, name)
+            kind = self._type(table, name)
+            if (table, name) in self._absent:
+                return np.zeros(len(read("case")), kind)
             with self._errors():
                 values = _decode(read(name))
             if name != "case":
@@ -91,6 +103,21 @@ class ResultsFile:
                 yield cache(partial(column, partial(self._stored, file[table], start)))
             for records in self.journal.slices(table, _SLICE_ROWS):
                 yield cache(partial(column, records.__getitem__))
+
+    def _stored_tables(self) -> list[str]:
+        first_format = self.attributes["format_version"] == 1
+        return [name for name in TABLES if not (first_format and name in _LATER_TABLES)]
+
+    def _add_later_columns(self) -> set[tuple[str, str]]:
+        """Gives a file of format 1 the columns of today, and returns those that it lacks."""
+        absent = set()
+        if self.attributes["format_version"] == 1:
+            for table, columns in (_LATER_TABLES | _LATER_COLUMNS).items():
+                self._rows.setdefault(table, 0)
+                for name, kind in columns.items():
+                    self._types.setdefault(table, {})[name] = np.dtype(kind)
+                    absent.add((table, name))
+        return absent
 
     def _stored(self, table: h5py.Group, start: int, column: str) -> NDArray[Any]:
         values: NDArray[Any] = table[column][start : start + _SLICE_ROWS]
@@ -119,7 +146,9 @@ class ResultsFile:
                 f"{FORMAT_VERSION}; upgrade it"
             )
         missing = [
-            f"table /{name}" for name in TABLES if not isinstance(file.get(name), h5py.Group)
+            f"table /{name}"
+            for name in self._stored_tables()
+            if not isinstance(file.get(name), h5py.Group)
         ]
         needed = ("seed", "shard", "shards", "complete")
         missing += [f"attribute {name}" for name in needed if name not in self.attributes]

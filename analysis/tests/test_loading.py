@@ -145,7 +145,7 @@ def edited(dataset, values):
         (Path.touch, "neither a results file"),
         (lambda path: path.write_text("seed = 1"), "neither a results file"),
         (lambda path: h5py.File(path, "w").close(), "it has no format_version"),
-        (lambda path: duel().write(path, format_version=2), "format_version is 2"),
+        (lambda path: duel().write(path, format_version=3), "format_version is 3"),
         (lambda path: path.write_bytes(duel().write(path).read_bytes()[:3000]), "cut short"),
         (edited("bounds", None), "no table /bounds"),
         (edited("trials/return", None), "/trials has no column 'return'"),

@@ -46,10 +46,10 @@ void dot_products(benchmark::State& state,
                   void (*kernel)(detail::kernels::Rows, std::span<const double>, double*)) {
   std::vector<double> belief(state.range(0));
   std::iota(belief.begin(), belief.end(), 0);
-  const std::vector plans(32, belief);
+  const std::vector alphas(32, belief);
   std::vector<const double*> rows;
-  rows.reserve(plans.size());
-  for (const auto& plan : plans) rows.push_back(plan.data());
+  rows.reserve(alphas.size());
+  for (const auto& alpha : alphas) rows.push_back(alpha.data());
   std::vector<double> values(rows.size());
   for ([[maybe_unused]] auto _ : state) {
     kernel(rows, belief, values.data());

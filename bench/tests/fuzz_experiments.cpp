@@ -1,9 +1,9 @@
 // A libFuzzer target for the experiment reader and its sweeps.
 #include <cstdint>
 
-#include <atpomdp/bench/spec/sweep.hpp>
+#include <atpomdp/bench/detail/spec/sweep.hpp>
 #include <atpomdp/core/error.hpp>
-#include <atpomdp/domains/files/text.hpp>
+#include <atpomdp/domains/files/detail/text.hpp>
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   using namespace atpomdp::detail;

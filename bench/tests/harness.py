@@ -16,7 +16,7 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("ATPOMDP_BIN", ROOT / "build/bin/atpomdp")).resolve()
-TABLES = ("trials", "steps", "bounds", "beliefs", "failures")
+TABLES = ("trials", "steps", "bounds", "beliefs", "failures", "actions", "observations")
 PATIENCE = 120  # seconds; only a hang reaches it
 
 LOOPBACK = {
@@ -68,6 +68,11 @@ R: call-heads : heads : * : * 8
 """
 
 
+def user_program(name):
+    """One of those in programs.cmake."""
+    return PROGRAM.with_name(f"test-{name}")
+
+
 def write(path, text):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8")
@@ -79,12 +84,12 @@ def experiment(top="trials = 3\nsteps = 2", model='source = "tiger"', solver='na
 
 
 @contextmanager
-def started(*arguments, ranks=0, bind="none", environment=None, **options):
+def started(*arguments, ranks=0, bind="none", environment=None, program=PROGRAM, **options):
     """The program, under mpirun if there are ranks. Nothing of it outlives the block."""
     launcher = ["mpirun", "--oversubscribe", "--bind-to", bind, "-np", str(ranks)] if ranks else []
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("OMP_")}
     with subprocess.Popen(
-        [*launcher, PROGRAM, *map(str, arguments)],
+        [*launcher, program, *map(str, arguments)],
         env=inherited | LOOPBACK | (environment or {}),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
@@ -198,7 +203,9 @@ def read(results):
     """Every stored row, as {table: {column: values}}, with the journal's rows sorted in."""
     with h5py.File(results) as file:
         tables = {
-            name: {key: [column[()]] for key, column in file[name].items()} for name in TABLES
+            name: {key: [column[()]] for key, column in file[name].items()}
+            for name in TABLES
+            if name in file
         }
         token = file.attrs["journal"]
     for name, records in batches(results, token):
@@ -221,7 +228,8 @@ def stored(tables):
 
 def assert_same_rows(actual, expected, only=None):
     """Bit for bit and in order, but for timings and ranks. `only` picks the expected trials."""
-    for name in TABLES:
+    assert actual.keys() == expected.keys()
+    for name in expected:
         wanted = slice(None) if only is None else np.isin(keys(expected[name]), list(only))
         assert actual[name].keys() == expected[name].keys()
         for key, values in expected[name].items():

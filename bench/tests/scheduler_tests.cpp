@@ -3,8 +3,8 @@
 #include <queue>
 #include <utility>
 
-#include <atpomdp/bench/run/placement.hpp>
-#include <atpomdp/bench/run/scheduler.hpp>
+#include <atpomdp/bench/detail/run/placement.hpp>
+#include <atpomdp/bench/detail/run/scheduler.hpp>
 
 namespace atpomdp::detail {
 namespace {
@@ -23,15 +23,15 @@ struct Outcome {
 
 // Plays a run on a simulated clock. A rank pays for set-up whenever it changes case.
 Outcome simulate(const std::vector<Work>& cases, int ranks) {
-  std::vector<Scheduler::CasePlan> plans;
+  std::vector<Scheduler::Workload> workloads;
   std::vector<Batch> missing;
   double ideal = 0;
   for (const Work& work : cases) {
-    missing.push_back({std::ssize(plans), 0, work.trials});
-    plans.push_back({work.trials, work.setup_seconds});
+    missing.push_back({std::ssize(workloads), 0, work.trials});
+    workloads.push_back({work.trials, work.setup_seconds});
     ideal += static_cast<double>(work.trials) * work.trial_seconds / ranks;
   }
-  Scheduler scheduler{plans, missing, ranks};
+  Scheduler scheduler{workloads, missing, ranks};
   using Free = std::pair<double, int>;
   std::priority_queue<Free, std::vector<Free>, std::greater<>> free;
   for (int rank = 0; rank < ranks; ++rank) free.emplace(0, rank);

@@ -1,6 +1,6 @@
 #include <boost/test/unit_test.hpp>
 
-#include <atpomdp/bench/spec/sweep.hpp>
+#include <atpomdp/bench/detail/spec/sweep.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {

@@ -2,7 +2,7 @@
 #include <cstdlib>
 #include <fstream>
 
-#include <atpomdp/bench/store/output.hpp>
+#include <atpomdp/bench/detail/store/output.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {

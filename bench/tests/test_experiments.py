@@ -55,7 +55,7 @@ def test_tables_agree_with_each_other(mixed_results, reference):
 
 def test_the_file_says_where_it_came_from(mixed_results):
     with h5py.File(mixed_results) as file:
-        assert (file.attrs["format_version"], file.attrs["complete"]) == (1, 1)
+        assert (file.attrs["format_version"], file.attrs["complete"]) == (2, 1)
         assert (file.attrs["experiment"], file.attrs["seed"]) == (MIXED, 7)
         assert "-ffp-contract=off" in file.attrs["flags"]
     assert column(mixed_results, "launches/hosts") == [os.uname().nodename]
@@ -131,6 +131,10 @@ def test_the_command_line_overrides_trials_and_particles(mixed, out):
         ('source = "absent.pomdp"', 'name = "random"', 4, "absent.pomdp"),
         ('source = "beacon"\nwidht = 3', 'name = "random"', 5, "widht"),
         ('source = "tiger"\nhistory = "listen:roar"', 'name = "random"', 5, "roar"),
+        ('source = "beacon"\ngoal = "99,99"', 'name = "random"', 5, "off the grid"),
+        ('source = "tiger"\naccuracy = 2', 'name = "random"', 5, "at most 1"),
+        ('source = "beacon"', 'name = "at-exact"\nhorizon = 2\ntail = true', 8, "discount"),
+        ('source = "tiger"', 'name = "pomcp"\nhorizon = 2\nrollout = "solver"', 8, "guided"),
         ('source = "light-dark"', 'name = "exact"\nhorizon = 2', 6, "cannot serve"),
     ],
 )

@@ -1,14 +1,26 @@
-"""Files that earlier releases stored open whole. Never rewrite a file in formats/."""
+"""Files that earlier releases stored open whole, and extend. Never rewrite a released one."""
 
+import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
-from harness import assert_same_rows, atpomdp, read
+from harness import assert_same_rows, atpomdp, attribute, journal_of, keys, read, refusal, stored
 
 import atpomdp as analysis
 
 FORMATS = Path(__file__).parent / "formats"
 FILES = pytest.mark.parametrize(("name", "partial"), [("v1.h5", False), ("v1-killed.h5", True)])
+
+
+def as_today(tables, today):
+    """Rows of format 1 with what format 2 adds: no more rows, and zeros in the new columns."""
+    for name, columns in today.items():
+        table = tables.setdefault(name, {})
+        rows = len(table.get("case", []))
+        for key, values in columns.items():
+            table.setdefault(key, np.zeros(rows, values.dtype))
+    return tables
 
 
 @FILES
@@ -19,9 +31,40 @@ def test_the_analysis_package_reads_every_row(name, partial):
     assert (len(results.steps), len(results.bounds), len(results.beliefs)) == (6, 24, 17)
     assert results.cases["model"].tolist() == ["tunnel"]
     assert results.launches["hosts"].tolist() == ["example"]
+    assert results.steps["restricted"].tolist() == [0] * 6
+    assert list(results.observations) == ["case", "trial", "step", "component", "value"]
+    assert results.observations.empty
 
 
-@FILES
-def test_the_program_carries_every_row_into_a_new_file(name, partial, out):
-    atpomdp("merge", "-o", out, FORMATS / name, *(["--partial"] if partial else []))
-    assert_same_rows(read(out), read(FORMATS / name))
+def test_the_analysis_package_reads_format_2():
+    results = analysis.load(FORMATS / "v2.h5", FORMATS / "v1.h5")
+    assert results.steps["action"].tolist()[:4] == [-1] * 4
+    assert results.steps["restricted"].tolist() == [1] * 4 + [0] * 6
+    assert results.actions["component"].tolist() == [0, 1] * 4
+    assert results.observations["case"].unique().tolist() == [0]
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in FORMATS.glob("*.h5")))
+def test_the_program_carries_every_row_into_a_new_file(name, out):
+    atpomdp("merge", "--partial", "-o", out, FORMATS / name)
+    assert_same_rows(read(out), as_today(read(FORMATS / name), read(out)))
+
+
+@pytest.mark.parametrize("name", ["v1.h5", "v1-killed.h5", "v1-solvers.h5"])
+def test_a_run_of_format_1_extends(name, out, toml):
+    shutil.copy(FORMATS / name, out)
+    if journal_of(FORMATS / name).exists():
+        shutil.copy(journal_of(FORMATS / name), journal_of(out))
+    before = read(out)
+    source = toml(attribute(out, "experiment"))
+    atpomdp("run", source, "-o", out, "--trials", 3, "--threads", 1)
+    after = read(out)
+    assert (attribute(out, "format_version"), attribute(out, "complete")) == (2, 1)
+    assert set(keys(after["trials"]) & 0xFFFFFFFF) == {0, 1, 2}
+    assert_same_rows(as_today(before, after), after, only=stored(before))
+
+
+def test_a_setting_that_format_1_lacked_extends_only_at_its_default(out, toml):
+    shutil.copy(FORMATS / "v1.h5", out)
+    source = toml(attribute(out, "experiment") + "all_actions = true")
+    assert "all_actions changed from unset to true" in refusal("run", source, "-o", out)

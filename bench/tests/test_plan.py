@@ -16,6 +16,7 @@ SOLVERS = [
     "at-sparse-pft",
     "pomcp",
     "at-pomcp",
+    "pft-dpw",
     "qmdp",
     "random",
 ]
@@ -65,7 +66,7 @@ def test_a_pattern_gives_the_papers_bounds():
     assert bounds(fixed, "upper") == pytest.approx(bounds(qmdp, "upper"))
 
 
-def test_a_history_and_its_belief_give_the_same_plan():
+def test_a_history_and_its_belief_give_the_same_values():
     after = plan("tiger", "--solver", "exact", "--horizon", 3, "--history", "listen:tiger-left")
     given = plan("tiger", "--solver", "exact", "--horizon", 3, "--belief", "0.85,0.15")
     assert bounds(after, "lower") == pytest.approx(bounds(given, "lower"))
@@ -77,7 +78,7 @@ def test_a_search_that_is_cut_off_says_what_it_can_lose():
     assert answer["regret_bound"] > 0
 
 
-def test_each_skip_is_optimal_for_a_fresh_plan():
+def test_each_skip_is_optimal_for_a_fresh_search():
     answer = plan("tiger", "--horizon", 3, "--skip", "posterior", "--skip-depth", 2)
     chosen = {tuple(skip["observations"]): skip["action"] for skip in answer["skips"]}
     assert len(chosen) == 6
@@ -101,7 +102,7 @@ def test_theorem_two_is_called_vacuous():
     )
 
 
-@pytest.mark.parametrize("solver", ["sparse-pft", "at-sparse-pft", "pomcp", "at-pomcp"])
+@pytest.mark.parametrize("solver", ["sparse-pft", "at-sparse-pft", "pomcp", "at-pomcp", "pft-dpw"])
 def test_sampled_solvers_serve_continuous_and_huge_models(solver):
     assert (
         plan(

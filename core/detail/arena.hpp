@@ -16,7 +16,7 @@ class Arena {
   // Room for `count` objects, which the caller must write before it reads them.
   template <class T>
   std::span<T> reserve(std::size_t count) {
-    static_assert(std::is_trivially_destructible_v<T> && alignof(T) <= kAlignment);
+    static_assert(kIsPlain<T>);
     // NOLINTNEXTLINE(bugprone-sizeof-expression): T may well be a pointer
     const std::size_t size = (count * sizeof(T) + kAlignment - 1) / kAlignment * kAlignment;
     if (size > left_) open_block(size);
@@ -34,12 +34,23 @@ class Arena {
     return objects;
   }
 
+  // Objects that need a destructor, as a model's states may, get storage of their own.
   template <class T>
   std::span<T> copy(std::span<const T> source) {
-    const std::span<T> objects = reserve<T>(source.size());
-    std::uninitialized_copy(source.begin(), source.end(), objects.begin());
-    return objects;
+    if constexpr (kIsPlain<T>) {
+      const std::span<T> objects = reserve<T>(source.size());
+      std::uninitialized_copy(source.begin(), source.end(), objects.begin());
+      return objects;
+    } else {
+      const auto objects = std::make_shared<std::vector<T>>(source.begin(), source.end());
+      owned_.push_back(objects);
+      used_ += source.size_bytes() + sizeof(std::vector<T>) + 2 * sizeof objects;
+      return *objects;
+    }
   }
+
+  // Counts memory that the objects hold outside themselves.
+  void charge(std::size_t bytes) { used_ += bytes; }
 
   template <class T>
   T* make(const T& value) {
@@ -49,10 +60,15 @@ class Arena {
   // The sum of what was asked for, so it does not depend on which thread's arena was asked.
   [[nodiscard]] std::size_t bytes() const { return used_; }
 
-  void clear() { next_block_ = left_ = used_ = 0; }
+  void clear() {
+    next_block_ = left_ = used_ = 0;
+    owned_.clear();
+  }
 
  private:
   static constexpr std::size_t kAlignment = 16;
+  template <class T>
+  static constexpr bool kIsPlain = std::is_trivially_destructible_v<T> && alignof(T) <= kAlignment;
 
   struct Block {
     std::unique_ptr<std::byte[]> bytes;
@@ -73,6 +89,7 @@ class Arena {
   }
 
   std::vector<Block> blocks_;
+  std::vector<std::shared_ptr<void>> owned_;
   std::size_t next_block_ = 0;
   std::byte* free_ = nullptr;
   std::size_t left_ = 0;

@@ -3,8 +3,8 @@
 #include <new>
 
 #include <atpomdp/core/error.hpp>
-#include <atpomdp/domains/files/parse.hpp>
-#include <atpomdp/domains/files/text.hpp>
+#include <atpomdp/domains/files/detail/parse.hpp>
+#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp {
 namespace {

@@ -7,8 +7,8 @@
 
 #include <atpomdp/core/error.hpp>
 #include <atpomdp/core/explicit_view.hpp>
-#include <atpomdp/domains/files/parse.hpp>
-#include <atpomdp/domains/files/text.hpp>
+#include <atpomdp/domains/files/detail/parse.hpp>
+#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::testing {
 

@@ -4,8 +4,8 @@
 #include <sstream>
 
 #include <atpomdp/core/error.hpp>
-#include <atpomdp/domains/files/parse.hpp>
-#include <atpomdp/domains/files/text.hpp>
+#include <atpomdp/domains/files/detail/parse.hpp>
+#include <atpomdp/domains/files/detail/text.hpp>
 #include <atpomdp/domains/files/write.hpp>
 
 using namespace atpomdp;

@@ -5,7 +5,7 @@
 
 #include <atpomdp/core/explicit_view.hpp>
 #include <atpomdp/core/topology.hpp>
-#include <atpomdp/solvers/solver.hpp>
+#include <atpomdp/solvers/common/solver.hpp>
 
 namespace atpomdp {
 
@@ -22,11 +22,16 @@ struct AtExactOptions {
   bool tail = false;
   int threads = 1;  // 0 is OpenMP's default
   std::uint64_t memory = kDefaultMemory;
+  bool all_actions = false;  // plans over every action of the rows, legal or not
 };
 
-// Brackets each action's value between a lower and an upper tree, and closes edges until one
-// action is provably best. Cut off, it gives its best action, true bounds, and the most it can
-// lose.
+// Kong and Indelman's adaptive open-loop simplification (2026), over exact beliefs. It brackets
+// each action's value between a lower and an upper tree, and closes edges until one action is
+// provably best. Like HSVI, it shares alpha vectors and a sawtooth upper bound between beliefs. Cut
+// off, it gives its best action, true bounds, and the most that it can lose.
+//
+// With legal actions its bounds are true if the agent can always tell which are legal. It proves
+// that first, and where it cannot, its answer is only an estimate.
 class AtExact {
  public:
   explicit AtExact(const ExplicitView& model, const AtExactOptions& options = {});
@@ -39,6 +44,7 @@ class AtExact {
   Decision plan(const Belief& belief, const Request& request);
   void reset();
   [[nodiscard]] const AtExactOptions& options() const;
+  [[nodiscard]] bool all_actions() const { return options().all_actions; }
 
   // For the suite's drawing, and not a stable interface: the last search's root, if it had one.
   [[nodiscard]] const detail::Node* searched_tree() const;

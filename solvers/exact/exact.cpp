@@ -4,9 +4,10 @@
 #include <cmath>
 
 #include <atpomdp/core/detail/parallel.hpp>
-#include <atpomdp/solvers/bounds/tree.hpp>
-#include <atpomdp/solvers/bounds/walk_budget.hpp>
-#include <atpomdp/solvers/exact/stepper.hpp>
+#include <atpomdp/solvers/common/allowed_actions.hpp>
+#include <atpomdp/solvers/detail/bounds/tree.hpp>
+#include <atpomdp/solvers/detail/bounds/walk_budget.hpp>
+#include <atpomdp/solvers/exact/detail/stepper.hpp>
 
 namespace atpomdp {
 namespace {
@@ -18,22 +19,40 @@ struct Walker {
   const ExplicitView& model;
   detail::WalkBudget& budget;
   detail::Stepper stepper;
+  bool restricted;
   detail::WalkBudget::Tally tally{};
 
   double value(const Mass& mass, int steps) {
+    if (restricted) return value_of_allowed(mass, steps);
     if (steps == 1) return stepper.best_reward(mass);
     double best = -detail::kInfinity;
     for (Action action = 0; action < model.action_count(); ++action) {
       if (!budget.allows_closing(tally, mass.size())) break;
-      const double later = value_after(stepper.predict(mass, action, steps), action, steps);
-      best =
-          std::max(best, detail::expected_reward(model, mass, action) + model.discount() * later);
+      best = std::max(best, action_value(mass, action, steps));
     }
     return best;
   }
 
+  double value_of_allowed(const Mass& mass, int steps) {
+    double total = 0;
+    for (const Entry& entry : mass) total += entry.probability;
+    double best = total * detail::dead_end_value(model, steps);
+    for (Action action = 0; action < model.action_count(); ++action) {
+      if (!detail::is_allowed(model, mass, action)) continue;
+      if (steps > 1 && !budget.allows_closing(tally, mass.size())) break;
+      best = std::max(best, steps > 1 ? action_value(mass, action, steps)
+                                      : detail::expected_reward(model, mass, action));
+    }
+    return best;
+  }
+
+  double action_value(const Mass& mass, Action action, int steps) {
+    const double later = value_after(stepper.predict(mass, action, steps), action, steps);
+    return detail::expected_reward(model, mass, action) + model.discount() * later;
+  }
+
   double value_after(const Mass& predicted, Action action, int steps) {
-    if (steps == 2) return stepper.best_reward_after_seeing(predicted, action);
+    if (steps == 2 && !restricted) return stepper.best_reward_after_seeing(predicted, action);
     double sum = 0;
     for (const auto& part : stepper.split(predicted, action, steps))
       sum += value(part.mass, steps - 1);
@@ -42,7 +61,8 @@ struct Walker {
 };
 
 // The value of each action. The subtree under each first action and observation is a task.
-std::vector<double> action_values(std::span<Walker> walkers, const Mass& root, int horizon) {
+std::vector<double> action_values(std::span<Walker> walkers, const Mass& root,
+                                  const AllowedActions& allowed, int horizon) {
   struct Subtree {
     Action action;
     Mass mass;
@@ -53,7 +73,9 @@ std::vector<double> action_values(std::span<Walker> walkers, const Mass& root, i
   std::vector<Subtree> subtrees;
   for (Action action = 0; action < first.model.action_count(); ++action) {
     values.push_back(detail::expected_reward(first.model, root, action));
-    if (horizon == 1 || !first.budget.allows_closing(first.tally, root.size())) continue;
+    if (horizon == 1 || !allowed.contains(action) ||
+        !first.budget.allows_closing(first.tally, root.size()))
+      continue;
     const Mass& predicted = first.stepper.predict(root, action, horizon);
     for (const auto& part : first.stepper.split(predicted, action, horizon))
       subtrees.push_back({action, part.mass});
@@ -81,22 +103,31 @@ Exact::Exact(const ExplicitView& model, const ExactOptions& options)
 Decision Exact::plan(const Belief& belief, const Request& request) const {
   detail::check_horizon(request.horizon);
   detail::check_belief(belief, model_.state_count());
-  const detail::Meter meter{request.budget};
+  const BudgetMeter meter{request.budget};
+  const auto allowed =
+      options_.all_actions ? AllowedActions{} : AllowedActions{model_, belief.entries()};
+  if (allowed.is_dead_end()) return allowed.last_resort();
   detail::WalkBudget budget{meter};
   std::vector<Walker> walkers;
   while (std::ssize(walkers) < budget.threads(options_.threads)) {
-    walkers.push_back({model_, budget, {model_, request.horizon}});
+    walkers.push_back({.model = model_,
+                       .budget = budget,
+                       .stepper = {model_, request.horizon},
+                       .restricted = allowed.restricted()});
   }
 
   const Mass root = detail::live_mass(model_, belief);
-  const auto [values, depth] = detail::deepen(
-      request.horizon, budget, [&](int steps) { return action_values(walkers, root, steps); });
+  const auto [values, depth] = detail::deepen(request.horizon, budget, [&](int steps) {
+    return action_values(walkers, root, allowed, steps);
+  });
   const Interval unseen =
       detail::value_range(model_.reward_range(), model_.discount(), depth, request.horizon);
   std::vector<Interval> bounds;
   for (const double value : values) bounds.push_back({value + unseen.lower, value + unseen.upper});
+  allowed.strike_others(bounds);
 
   Decision decision = detail::decide(bounds, options_.epsilon, Guarantee::certified);
+  decision.restricted = allowed.restricted();
   for (const Walker& walker : walkers) decision.closed_edges += walker.tally.edges;
   decision.seconds = meter.seconds();
   return decision;

@@ -6,20 +6,22 @@
 #include <utility>
 
 #include <atpomdp/core/detail/parallel.hpp>
-#include <atpomdp/solvers/pomcp/search_tree.hpp>
+#include <atpomdp/solvers/pomcp/detail/search_tree.hpp>
 
 namespace atpomdp {
 
-// POMCP with a topology that starts open and closes as simulations accumulate. A lower and an
-// upper tree grow as parallel tasks, each to the budget's simulations, and the lower one chooses.
+// Kong and Indelman's AT-POMCP (2026): Pomcp with a topology that starts open and closes as
+// simulations accumulate. A lower and an upper tree grow as parallel tasks, each to the budget's
+// simulations, and the lower one chooses.
 template <GenerativeModel Model, RolloutPolicy<Model> Rollout = RandomRollout<Model>>
-requires detail::KeysObservations<Model>
+requires HasObservationKeys<Model>
 class AtPomcp {
  public:
   explicit AtPomcp(const Model& model, const PomcpOptions& options = {})
-      : AtPomcp{model, options, Rollout{model}} {}
+      : AtPomcp{model, options, detail::default_rollout<Rollout>(model, options)} {}
   AtPomcp(const Model& model, const PomcpOptions& options, Rollout rollout)
-      : rollout_{std::move(rollout)},
+      : model_{model},
+        leaves_{model, options, std::move(rollout)},
         epsilon_{options.epsilon},
         threads_{std::min(2, detail::resolve_threads(options.threads))},
         topology_{options},
@@ -28,20 +30,19 @@ class AtPomcp {
     detail::check_epsilon(epsilon_);
   }
 
-  void prepare(int horizon) {
-    detail::check_horizon(horizon);
-    if constexpr (requires { rollout_.prepare(horizon); }) rollout_.prepare(horizon);
-  }
+  void prepare(int horizon) { leaves_.prepare(horizon); }
 
   Decision plan(const ParticleBelief<typename Model::State>& belief, const Request& request) {
     prepare(request.horizon);
-    const detail::Meter meter{request.budget};
+    const BudgetMeter meter{request.budget};
+    const AllowedActions allowed{model_, belief.particles()};
+    if (allowed.is_dead_end()) return allowed.last_resort();
     const detail::StartSampler start{belief};
     topology_.begin(request.rng.split(0), meter.edge_limit());
-    lower_.begin(request.horizon, request.rng.split(1), rollout_, &topology_);
-    upper_.begin(request.horizon, request.rng.split(2), rollout_, &topology_);
+    lower_.begin(request, request.rng.split(1), allowed, leaves_, &topology_);
+    upper_.begin(request, request.rng.split(2), allowed, leaves_, &topology_);
 
-    const std::uint64_t limit = detail::simulation_limit(request.budget);
+    const std::uint64_t limit = meter.simulation_limit(kDefaultSimulations);
     while (lower_.simulations() < limit) {
       const std::uint64_t pause = std::min(limit, topology_.next_pause(lower_.simulations()));
       const double work =
@@ -56,6 +57,7 @@ class AtPomcp {
     }
 
     Decision decision = decide();
+    decision.restricted = allowed.restricted();
     decision.seconds = meter.seconds();
     return decision;
   }
@@ -80,7 +82,8 @@ class AtPomcp {
     return decision;
   }
 
-  Rollout rollout_;
+  detail::Complete<Model> model_;
+  detail::LeafValues<Model, Rollout> leaves_;
   double epsilon_;
   int threads_;
   detail::ProgressiveTopology topology_;

@@ -4,12 +4,9 @@
 #include <optional>
 #include <string>
 
-#include <atpomdp/solvers/solver.hpp>
+#include <atpomdp/solvers/leaves/rollout.hpp>
 
 namespace atpomdp {
-
-// The simulations of a decision whose budget limits neither them nor the time.
-inline constexpr std::uint64_t kDefaultSimulations = 10'000;
 
 // How AtPomcp picks the next edge to close, among the open ones that its simulations are using.
 enum class EdgeSelection {
@@ -28,6 +25,10 @@ struct PomcpOptions {
   std::optional<std::string> pattern{};  // fixes the topology, and turns refinement off
   double epsilon = 0;
   int threads = 1;  // 0 is OpenMP's default; two are enough, one for each tree
+
+  // These are for both.
+  Leaves leaves = Leaves::rollout;
+  bool preferred = true;  // whether the model's preferred actions are tried first
 };
 
 }  // namespace atpomdp

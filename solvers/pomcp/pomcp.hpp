@@ -2,33 +2,37 @@
 
 #include <utility>
 
-#include <atpomdp/solvers/pomcp/search_tree.hpp>
+#include <atpomdp/solvers/pomcp/detail/search_tree.hpp>
 
 namespace atpomdp {
 
-// Silver and Veness's POMCP: the baseline of AtPomcp. It branches on observations, so they must be
-// integers, or the model must bin them with observation_key().
+// Silver and Veness's partially observable Monte Carlo planning (POMCP, 2010): a Monte Carlo tree
+// search over histories, each simulation from a state drawn from the belief. It is the baseline of
+// AtPomcp. It branches on observations, so they must be integers, or the model must bin them with
+// observation_key().
 template <GenerativeModel Model, RolloutPolicy<Model> Rollout = RandomRollout<Model>>
-requires detail::KeysObservations<Model>
+requires HasObservationKeys<Model>
 class Pomcp {
  public:
   explicit Pomcp(const Model& model, const PomcpOptions& options = {})
-      : Pomcp{model, options, Rollout{model}} {}
+      : Pomcp{model, options, detail::default_rollout<Rollout>(model, options)} {}
   Pomcp(const Model& model, const PomcpOptions& options, Rollout rollout)
-      : rollout_{std::move(rollout)}, tree_{model, options, options.memory} {}
+      : model_{model},
+        leaves_{model, options, std::move(rollout)},
+        tree_{model, options, options.memory} {}
 
-  void prepare(int horizon) {
-    detail::check_horizon(horizon);
-    if constexpr (requires { rollout_.prepare(horizon); }) rollout_.prepare(horizon);
-  }
+  void prepare(int horizon) { leaves_.prepare(horizon); }
 
   Decision plan(const ParticleBelief<typename Model::State>& belief, const Request& request) {
     prepare(request.horizon);
-    const detail::Meter meter{request.budget};
-    tree_.begin(request.horizon, request.rng, rollout_);
-    tree_.grow(detail::StartSampler{belief}, detail::simulation_limit(request.budget), meter);
+    const BudgetMeter meter{request.budget};
+    const AllowedActions allowed{model_, belief.particles()};
+    if (allowed.is_dead_end()) return allowed.last_resort();
+    tree_.begin(request, request.rng, allowed, leaves_);
+    tree_.grow(detail::StartSampler{belief}, meter.simulation_limit(kDefaultSimulations), meter);
 
     Decision decision = decide_by_value(tree_.action_values());
+    decision.restricted = allowed.restricted();
     decision.simulations = tree_.simulations();
     decision.nodes = tree_.nodes();
     decision.bytes = tree_.bytes();
@@ -37,7 +41,8 @@ class Pomcp {
   }
 
  private:
-  Rollout rollout_;
+  detail::Complete<Model> model_;
+  detail::LeafValues<Model, Rollout> leaves_;
   detail::SearchTree<Model, Rollout, detail::Branching::full> tree_;
 };
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include <atpomdp/solvers/solver.hpp>
+#include <atpomdp/solvers/common/solver.hpp>
 
 namespace atpomdp {
 
@@ -23,13 +23,13 @@ struct SkipOptions {
   std::optional<std::size_t> observations{};
   double mass = 1;
 
-  // Limits on one whole check. Each plan inside it also keeps to the decision's own budget.
+  // Limits on one whole check. Each search inside it also keeps to the decision's own budget.
   std::optional<double> seconds{};
   std::optional<std::uint64_t> edges{};
   std::uint64_t memory = kDefaultMemory;  // for its sequences, beside the solver's own
 };
 
-// After these observations no replanning is needed: `decision` holds what a fresh plan could
+// After these observations no replanning is needed: `decision` holds what a fresh search could
 // choose.
 struct Skip {
   std::vector<Index> observations;

@@ -13,7 +13,7 @@ void check(const SparsePftOptions& options, std::size_t particle_bytes, int hori
   if (options.particles == 0 || options.observations == 0 || options.revealed_particles == 0) {
     throw InputError{"particles and observations must be at least 1"};
   }
-  if (!(options.lambda > 0)) throw InputError{"lambda must be positive"};
+  if (!(options.lambda > 0)) throw InputError{"lambda must be positive", "lambda"};
   // A walk holds a predicted and a weighed set at each depth.
   const auto largest =
       std::max({options.particles, options.observations, options.revealed_particles.value_or(0)});

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include <atpomdp/solvers/solver.hpp>
+#include <atpomdp/solvers/common/solver.hpp>
 
 namespace atpomdp {
 
@@ -18,7 +18,7 @@ struct SparsePftOptions {
   // The rest is for AtSparsePft.
   double epsilon = 0;
   std::optional<std::string> pattern{};  // fixes the topology, and turns refinement off
-  // Bounds open edges from tables where the model is explicit and small enough, not by sampling.
+  // Bounds open edges from tables or the model's own bounds where it can, not by sampling.
   bool tables = true;
   // Samples for each step from a revealed state. Fewer are quicker, and bias the upper bound up.
   // By default `particles` for an explicit model, where each state is valued once, and otherwise 1.

@@ -5,21 +5,22 @@
 #include <utility>
 #include <vector>
 
-#include <atpomdp/core/detail/arena.hpp>
 #include <atpomdp/core/detail/parallel.hpp>
-#include <atpomdp/solvers/sparse_pft/walker.hpp>
+#include <atpomdp/solvers/detail/particles/live_particles.hpp>
+#include <atpomdp/solvers/sparse_pft/detail/walker.hpp>
 
 namespace atpomdp {
 
-// Sparse sampling over particle beliefs, with every edge closed: the baseline of AtSparsePft. Cut
-// off by its budget, it acts on the deepest tree that it finished, and gives no values.
+// Kearns, Mansour and Ng's sparse sampling (2002) over particle beliefs, which makes a particle
+// filter tree (PFT) with every edge closed. It is the baseline of AtSparsePft, as Kong and Indelman
+// use it. Cut off by its budget, it acts on the deepest tree that it finished, and gives no values.
 template <LikelihoodModel Model>
 class SparsePft {
  public:
   using State = typename Model::State;
 
   explicit SparsePft(const Model& model, const SparsePftOptions& options = {})
-      : model_{&model},
+      : model_{model},
         options_{options},
         walkers_(detail::resolve_threads(options.threads), {model, options}) {
     prepare(1);
@@ -29,10 +30,12 @@ class SparsePft {
 
   Decision plan(const ParticleBelief<State>& belief, const Request& request) {
     prepare(request.horizon);
-    const detail::Meter meter{request.budget};
+    const BudgetMeter meter{request.budget};
     detail::WalkBudget budget{meter};
     for (auto& walker : walkers_) walker.begin(request.horizon, request.rng, budget);
-    const double alive = detail::live_particles(*model_, belief, root_);
+    const double alive = detail::live_particles(model_, belief, root_);
+    allowed_ = {model_, root_};
+    if (allowed_.is_dead_end()) return allowed_.last_resort();
     auto [values, depth] = detail::deepen(request.horizon, budget, [&](int steps) {
       return action_values(steps, request.rng, budget);
     });
@@ -41,9 +44,11 @@ class SparsePft {
     Decision decision = decide_by_value(values);
     if (depth < request.horizon) {
       std::ranges::fill(decision.bounds, Interval{kUnknown, kUnknown});
+      allowed_.strike_others(decision.bounds);
     }
+    decision.restricted = allowed_.restricted();
     decision.confidence = detail::sampling_confidence(
-        options_, values.size(), model_->reward_range(), model_->discount(), request.horizon);
+        options_, values.size(), model_.reward_range(), model_.discount(), request.horizon);
     for (const auto& walker : walkers_) {
       decision.closed_edges += walker.closed_edges();
       decision.particle_steps += walker.particle_steps();
@@ -64,22 +69,25 @@ class SparsePft {
 
   // The subtree under each first action and observation is a task.
   std::vector<double> action_values(int steps, const Rng& rng, detail::WalkBudget& budget) {
-    std::vector<double> values(model_->action_count());
+    std::vector<double> values(model_.action_count());
     auto& first = walkers_.front();
     subtrees_.clear();
     arena_.clear();
     for (Action action = 0; action < values.size() && !root_.empty(); ++action) {
-      if (steps == 1) {
+      if (!allowed_.contains(action)) {
+        values[action] = kNotAllowed;
+      } else if (steps == 1) {
         values[action] = first.action_value(detail::Side::lower, root_, action, "", rng);
       } else if (budget.allows_closing(root_tally_, options_.particles * options_.observations)) {
         auto& prediction = first.expand(root_, action, steps, rng);
         values[action] = prediction.reward;
         for (std::size_t at = 0; at < prediction.readings.size(); ++at) {
-          const auto& [observation, probability] = prediction.readings[at];
+          const auto& [observation, probability, index] = prediction.readings[at];
           const auto posterior = first.sampler().weigh(action, observation, prediction);
           detail::check_memory(static_cast<double>(arena_.bytes()), options_.memory,
                                "the first level of particles");
-          subtrees_.push_back({action, at, probability, arena_.copy(posterior)});
+          subtrees_.push_back(
+              {action, at, probability, detail::keep_particles(model_, posterior, arena_)});
         }
       }
     }
@@ -94,15 +102,16 @@ class SparsePft {
                                              rng.split(subtree.branch));
     });
     for (const Subtree& subtree : subtrees_) {
-      values[subtree.action] += model_->discount() * subtree.probability * subtree.value;
+      values[subtree.action] += model_.discount() * subtree.probability * subtree.value;
     }
     return values;
   }
 
-  const Model* model_;
+  detail::Complete<Model> model_;
   SparsePftOptions options_;
   std::vector<detail::SampledWalker<Model>> walkers_;
   std::vector<Particle<State>> root_;
+  AllowedActions allowed_;
   std::vector<Subtree> subtrees_;
   detail::Arena arena_;
   detail::WalkBudget::Tally root_tally_;

@@ -5,10 +5,10 @@
 #include <atpomdp/domains/beacon.hpp>
 #include <atpomdp/domains/rocksample.hpp>
 #include <atpomdp/solvers/agent.hpp>
-#include <atpomdp/solvers/bounds/table_options.hpp>
+#include <atpomdp/solvers/detail/bounds/table_options.hpp>
 #include <atpomdp/solvers/exact/at_exact.hpp>
 #include <atpomdp/solvers/exact/exact.hpp>
-#include <atpomdp/solvers/qmdp.hpp>
+#include <atpomdp/solvers/qmdp/qmdp.hpp>
 #include <atpomdp/solvers/tests/enumeration.hpp>
 
 using namespace atpomdp;
@@ -222,7 +222,7 @@ BOOST_AUTO_TEST_CASE(reset_forgets_everything) {
   BOOST_TEST((again.bounds == first.bounds));
 }
 
-BOOST_AUTO_TEST_CASE(tail_bounds_bracket_the_endless_value) {
+BOOST_AUTO_TEST_CASE(tail_bounds_bracket_the_infinite_horizon_value) {
   for (int seed = 0; seed < 40; ++seed) {
     // Beyond eight steps, a discount of 0.2 leaves less than 4e-5.
     const TableModel model = random_model(

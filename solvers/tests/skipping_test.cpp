@@ -5,8 +5,8 @@
 #include <atpomdp/domains/beacon.hpp>
 #include <atpomdp/domains/tunnel.hpp>
 #include <atpomdp/solvers/agent.hpp>
+#include <atpomdp/solvers/exact/detail/audit.hpp>
 #include <atpomdp/solvers/exact/exact.hpp>
-#include <atpomdp/solvers/skipping/audit.hpp>
 #include <atpomdp/solvers/sparse_pft/at_sparse_pft.hpp>
 #include <atpomdp/solvers/tests/enumeration.hpp>
 

@@ -21,8 +21,12 @@ def start_document(results: Results) -> Document:
         if run.partial:
             document.warnings.append(_describe_partial(run))
     if results.partial:
-        stored, planned = map(sum, zip(*map(_progress, results._runs), strict=True))
-        document.partial = f"Partial run: {stored:,} of {planned:,} trials"
+        stored, requested = map(sum, zip(*map(_progress, results._runs), strict=True))
+        document.partial = f"Partial run: {stored:,} of {requested:,} trials"
+    if models := _certified_among_legal(results):
+        document.warnings.append(
+            f"Certificates are about legal actions only on {', '.join(models)}."
+        )
     if failed := len(results.failures):
         document.warnings.append(
             f"Failed trials: {failed:,}. No mean includes them; failures.csv gives their causes."
@@ -83,18 +87,27 @@ def section(results: Results) -> Section:
     return Section("Runs", summary, tables=[launches] if launches.rows else [], listings=listings)
 
 
+def _certified_among_legal(results: Results) -> list[str]:
+    """The models on which some certificate is about a restricted set of actions."""
+    cases: set[int] = set()
+    for read in results._slices("steps"):
+        if (restricted := read("restricted") == 1).any():
+            cases.update(read("case")[restricted & (read("certified") == 1)].tolist())
+    return sorted({results._cases[index].model for index in cases})
+
+
 def _field(key: str, heading: str, unit: _units.Unit = _units.number) -> Column[Record]:
     return Column(key, heading, lambda row: row[key], unit)
 
 
 def _progress(run: Run) -> tuple[int, int]:
-    """Stored and planned trials."""
+    """Stored and requested trials."""
     return sum(file.rows("trials") for file in run.files), int(run.files[0].cases["trials"].sum())
 
 
 def _describe_partial(run: Run) -> str:
-    stored, planned = _progress(run)
-    message = f"{run.name} is a partial run, with {stored:,} of {planned:,} trials."
+    stored, requested = _progress(run)
+    message = f"{run.name} is a partial run, with {stored:,} of {requested:,} trials."
     if missing := run.missing_shards:
         more = ", …" if len(missing) > _SHARDS_NAMED else ""
         message += f" Missing shards: {', '.join(map(str, missing[:_SHARDS_NAMED]))}{more}."

@@ -13,7 +13,8 @@ def section(study: Study) -> Section:
     caveat = " Checks for skipping are not counted: they run while an action does." if skips else ""
     runtime = row_charts(
         "runtime",
-        "Mean time spent waiting for plans, on a logarithmic scale, without set-up time." + caveat,
+        "Mean time spent waiting for decisions, on a logarithmic scale, without set-up time."
+        + caveat,
         study.outcomes,
         tag,
         [Measure(columns.DECISION_TIME, "log"), Measure(columns.EPISODE_TIME, "log")],

@@ -40,7 +40,7 @@ _SHARES = (
 _TIMES = tuple(
     Column[Outcome](key, heading, partial(Outcome.positive_mean, column=key), _units.duration)
     for key, heading in (
-        ("plan_seconds", "Waiting for plans"),
+        ("plan_seconds", "Waiting for decisions"),
         ("check_seconds", "Checking"),
         ("compute_seconds", "Waiting plus checking"),
         ("total_seconds", "Total, with execution"),

@@ -3,9 +3,8 @@
 #include <iostream>
 #include <thread>
 
+#include <atpomdp/catalog/catalog.hpp>
 #include <atpomdp/domains/beacon.hpp>
-#include <atpomdp/solvers/agent.hpp>
-#include <atpomdp/solvers/exact/at_exact.hpp>
 
 // Stands in for the hardware: it takes a while to move, and then reads its sensor.
 class Robot {
@@ -32,10 +31,9 @@ int main() {
   const atpomdp::TableModel model = atpomdp::make_beacon();
   Robot robot{model};
 
-  // No plan takes over 50 ms. While the robot moves, another thread proves what to do next.
-  atpomdp::Agent agent{model,
-                       atpomdp::AtExact{model},
-                       {.horizon = 7, .budget = {.seconds = 0.05}, .skip = atpomdp::SkipOptions{}}};
+  // No decision takes over 50 ms. While the robot moves, another thread proves what to do next.
+  atpomdp::Agent agent = atpomdp::Catalog{}.make_agent(
+      "at-exact", model, {{"horizon", "7"}, {"time", "50ms"}, {"skip", "posterior"}});
 
   for (int step = 0; step < 20 && !robot.finished(); ++step) {
     const auto [decision, skipped] = agent.act();

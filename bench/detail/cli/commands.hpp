@@ -1,0 +1,26 @@
+#pragma once
+
+#include <functional>
+
+namespace CLI {
+class App;
+}
+
+namespace atpomdp {
+class Catalog;
+}
+
+namespace atpomdp::detail {
+
+// Parsing sets this to the chosen command, which returns the exit code. An InputError that escapes
+// it is printed, and exits with 2; any other exception exits with 1.
+using Command = std::function<int()>;
+
+// Parses the arguments, runs the command, and returns the exit code.
+int run_command_line(const Catalog& catalog, int argc, const char* const* argv);
+
+void add_plan_command(CLI::App& app, const Catalog& catalog, Command& chosen);
+void add_model_commands(CLI::App& app, const Catalog& catalog, Command& chosen);
+void add_experiment_commands(CLI::App& app, const Catalog& catalog, Command& chosen);
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,75 @@
+#include <atpomdp/bench/detail/cli/common.hpp>
+
+#include <fmt/format.h>
+#include <unistd.h>
+#include <cerrno>
+#include <cstring>
+#include <fstream>
+#include <iostream>
+
+#include <atpomdp/core/error.hpp>
+
+namespace atpomdp::detail {
+
+namespace fs = std::filesystem;
+
+ModelSpec ModelArguments::spec() const {
+  ModelSpec spec{source};
+  for (const std::string& assignment : assignments) {
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string::npos)
+      throw InputError{fmt::format("--set needs KEY=VALUE, not '{}'", assignment)};
+    const std::string key = assignment.substr(0, equals);
+    if (spec.parameters.has(key)) throw InputError{fmt::format("--set gives {} twice", key)};
+    spec.parameters.set(key, assignment.substr(equals + 1));
+  }
+  return spec;
+}
+
+const std::string& default_of(const Setting& setting) {
+  return setting.fallback.empty() ? setting.unset : setting.fallback;
+}
+
+std::string help_of(const Setting& setting) {
+  std::string help = setting.help;
+  if (!setting.choices.empty()) help += fmt::format(": {}", fmt::join(setting.choices, ", "));
+  const std::string& usual = default_of(setting);
+  if (!usual.empty() && usual.find('\n') == std::string::npos) help += fmt::format(" [{}]", usual);
+  return help;
+}
+
+void check_replaceable(const fs::path& path, bool overwrite) {
+  std::error_code ignored;
+  if (path.has_parent_path() && !fs::is_directory(path.parent_path(), ignored)) {
+    throw InputError{fmt::format("cannot write '{}': there is no such folder", path.string())};
+  }
+  if (!overwrite && fs::is_regular_file(path, ignored) && fs::file_size(path, ignored) > 0) {
+    throw InputError{fmt::format("'{}' exists; --overwrite replaces it", path.string())};
+  }
+}
+
+void write_file(const fs::path& path, const std::function<void(std::ostream&)>& write) {
+  if (path == "-") return write(std::cout);
+  // A device or a pipe is written in place.
+  std::error_code ignored;
+  const bool in_place =
+      fs::exists(path, ignored) && !fs::is_regular_file(fs::symlink_status(path, ignored));
+  const fs::path draft =
+      in_place ? path : fs::path{fmt::format("{}.{}.tmp", path.string(), getpid())};
+  std::ofstream out{draft};
+  if (!out)
+    throw InputError{fmt::format("cannot write '{}': {}", path.string(), std::strerror(errno))};
+  try {
+    write(out);
+    out.close();
+    if (!out)
+      throw std::runtime_error{
+          fmt::format("cannot write '{}': {}", path.string(), std::strerror(errno))};
+    if (!in_place) fs::rename(draft, path);
+  } catch (...) {
+    if (!in_place) fs::remove(draft, ignored);
+    throw;
+  }
+}
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <iosfwd>
+#include <string>
+#include <vector>
+
+#include <atpomdp/bench/detail/cli/commands.hpp>
+#include <atpomdp/bench/detail/episode/trial.hpp>
+#include <atpomdp/solvers/common/settings.hpp>
+
+// What the commands on one model share.
+namespace atpomdp::detail {
+
+// The MODEL argument and its --set options.
+struct ModelArguments {
+  std::string source;
+  std::vector<std::string> assignments;
+
+  void declare(CLI::App& command, const std::string& help);
+  [[nodiscard]] ModelSpec spec() const;
+};
+
+// Its default, or else what holds without it.
+const std::string& default_of(const Setting& setting);
+
+// Its help, its choices, and its default in brackets.
+std::string help_of(const Setting& setting);
+
+// Throws InputError if the file has no folder, or would replace one that holds something.
+void check_replaceable(const std::filesystem::path& path, bool overwrite);
+
+// Writes a whole file or none. "-" is standard output.
+void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);
+
+}  // namespace atpomdp::detail

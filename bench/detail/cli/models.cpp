@@ -1,0 +1,155 @@
+// `atpomdp info`, `export` and `list`.
+#include <fmt/format.h>
+#include <CLI/CLI.hpp>
+#include <memory>
+#include <nlohmann/json.hpp>
+
+#include <atpomdp/bench/detail/cli/commands.hpp>
+#include <atpomdp/bench/detail/cli/common.hpp>
+#include <atpomdp/bench/detail/cli/list.hpp>
+#include <atpomdp/bench/detail/episode/model_facts.hpp>
+#include <atpomdp/bench/detail/run/messages.hpp>
+#include <atpomdp/bench/detail/store/output.hpp>
+#include <atpomdp/catalog/catalog.hpp>
+#include <atpomdp/domains/files/write.hpp>
+
+namespace atpomdp::detail {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+struct Arguments {
+  ModelArguments model;
+  std::string output;
+  bool overwrite = false;
+  bool json = false;
+  bool markdown = false;
+};
+
+LoadedModel load(const Catalog& catalog, const Arguments& arguments) {
+  const ModelSpec spec = arguments.model.spec();
+  return catalog.load_model(spec.source, spec.parameters);
+}
+
+std::vector<std::string> optional_parts(const Abilities& has) {
+  std::vector<std::string> parts;
+  for (const auto& [name, present] : {std::pair{"legal_actions", has.legal_actions},
+                                      {"preferred_actions", has.preferred_actions},
+                                      {"history", has.history},
+                                      {"rollout_policy", has.rollout_policy},
+                                      {"belief_policy", has.belief_policy},
+                                      {"value_estimate", has.value_estimate},
+                                      {"lower_bound", has.lower_bound},
+                                      {"upper_bound", has.upper_bound}}) {
+    if (present) parts.emplace_back(name);
+  }
+  return parts;
+}
+
+Json describe(const Catalog& catalog, const std::string& source, const AnyModel& model) {
+  const Abilities& has = model.abilities();
+  Json info{{"model", source},
+            {"kind", kind_of(model)},
+            {"states", nullptr},
+            {"actions", has.continuous_actions ? Json() : Json(model.action_count())},
+            {"observations", has.explicit_model ? Json(model.rows().observation_count()) : Json()},
+            {"discount", model.discount()},
+            {"reward_range", {model.reward_range().lower, model.reward_range().upper}},
+            {"action_names", action_names(model)}};
+  if (has.finite_states) {
+    info["states"] = model.mdp().state_count();
+    info["start_states"] = model.mdp().start().entries().size();
+  }
+  info["knowledge"] = optional_parts(has);
+  for (const ListedSolver& solver : catalog.solvers()) {
+    if (catalog.serves(solver.name, model)) info["solvers"].push_back(solver.name);
+  }
+  info["map"] = model.map();
+  return info;
+}
+
+std::string plain(const Json& value, const char* separator) {
+  if (value.is_string()) return value;
+  if (!value.is_array()) return value.is_null() ? "not listed" : value.dump();
+  if (value.empty()) return "none";
+  std::vector<std::string> items;
+  for (const Json& item : value) items.push_back(plain(item, separator));
+  return fmt::format("{}", fmt::join(items, separator));
+}
+
+int info(const Catalog& catalog, const Arguments& arguments) {
+  const LoadedModel model = load(catalog, arguments);
+  warn(model.warnings);
+  const Json facts = describe(catalog, arguments.model.source, model.model);
+  if (arguments.json) {
+    fmt::print("{}\n", facts.dump(-1, ' ', false, Json::error_handler_t::replace));
+    return 0;
+  }
+  for (const auto& item : facts.items()) {
+    if (item.key() != "map") fmt::print("{:<14}{}\n", item.key(), plain(item.value(), " "));
+  }
+  if (!facts["map"].empty()) fmt::print("\n{}\n", plain(facts["map"], "\n"));
+  return 0;
+}
+
+int export_model(const Catalog& catalog, const Arguments& arguments) {
+  check_replaceable(arguments.output, arguments.overwrite);
+  const LoadedModel loaded = load(catalog, arguments);
+  check_not_an_input(arguments.output, {loaded.files.begin(), loaded.files.end()});
+  const AnyModel& model = loaded.model;
+  if (!model.abilities().explicit_model)
+    throw InputError{fmt::format("only an explicit model can be exported, and '{}' is not one",
+                                 arguments.model.source)};
+  warn(loaded.warnings);
+  if (start_is_seen(model)) warn({"a .pomdp file cannot say that part of the start state is seen"});
+  if (model.abilities().legal_actions)
+    warn({"a .pomdp file cannot say which actions are legal, so it holds them all"});
+  const Names names{
+      .state = [&](Index state) { return model.state_name(AnyModel::state_at(state)); },
+      .action = [&](Index action) { return model.action_name(action); },
+      .observation = [&](Index observation) { return name_of_observation(model, observation); }};
+  write_file(arguments.output, [&](std::ostream& out) { write_pomdp(model.rows(), names, out); });
+  return 0;
+}
+
+}  // namespace
+
+void ModelArguments::declare(CLI::App& command, const std::string& help) {
+  command.add_option("MODEL", source, help)->required();
+  command.add_option("--set", assignments, "Changes a built-in model's parameter")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+}
+
+void add_model_commands(CLI::App& app, const Catalog& catalog, Command& chosen) {
+  const auto arguments = std::make_shared<Arguments>();
+  const auto add = [&](const char* name, const char* description, auto run) -> CLI::App& {
+    CLI::App& command = *app.add_subcommand(name, description);
+    arguments->model.declare(command, "A built-in model or a file");
+    command.callback([&catalog, &chosen, arguments, run] {
+      chosen = [&catalog, arguments, run] { return run(catalog, *arguments); };
+    });
+    return command;
+  };
+  add("info", "Describe a model", &info)
+      .add_flag("--json", arguments->json, "Prints one JSON object");
+  CLI::App& exporting = add("export", "Write an explicit model as a .pomdp file", &export_model);
+  exporting.add_option("-o,--output", arguments->output, "The file to write; - is standard output")
+      ->required();
+  exporting.add_flag("--overwrite", arguments->overwrite, "Replaces the file if it exists");
+
+  CLI::App& list = *app.add_subcommand("list", "List the models and solvers, with their settings");
+  CLI::Option* json = list.add_flag("--json", arguments->json, "Prints one JSON object");
+  list.add_flag("--markdown", arguments->markdown, "Prints the solvers as Markdown tables")
+      ->excludes(json);
+  list.callback([&catalog, &chosen, arguments] {
+    chosen = [&catalog, print = arguments->json       ? list_as_json
+                                : arguments->markdown ? list_as_markdown
+                                                      : list_as_text] {
+      print(catalog);
+      return 0;
+    };
+  });
+}
+
+}  // namespace atpomdp::detail

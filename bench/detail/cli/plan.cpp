@@ -1,0 +1,155 @@
+// `atpomdp plan`: one decision.
+#include <fmt/format.h>
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <map>
+#include <memory>
+
+#include <atpomdp/bench/detail/cli/commands.hpp>
+#include <atpomdp/bench/detail/cli/common.hpp>
+#include <atpomdp/bench/detail/cli/plan_output.hpp>
+#include <atpomdp/bench/detail/episode/model_facts.hpp>
+#include <atpomdp/bench/detail/run/messages.hpp>
+#include <atpomdp/bench/detail/store/output.hpp>
+#include <atpomdp/catalog/detail/names.hpp>
+#include <atpomdp/core/detail/parallel.hpp>
+#include <atpomdp/solvers/detail/bounds/graphviz.hpp>
+
+namespace atpomdp::detail {
+namespace {
+
+struct PlanArguments {
+  ModelArguments model;
+  std::string solver = "at-exact";
+  std::string history;
+  std::string belief;
+  std::string seed = "0";
+  std::string tree;
+  bool overwrite = false;
+  bool json = false;
+  Parameters settings;
+};
+
+void check_drawable(const PlanArguments& arguments, bool checked) {
+  if ((arguments.solver != "at-exact" && arguments.solver != "at-sparse-pft") ||
+      arguments.settings.has("topology") || checked) {
+    throw InputError{"--tree needs at-exact or at-sparse-pft, with neither --topology nor --skip"};
+  }
+  check_replaceable(arguments.tree, arguments.overwrite);
+}
+
+void draw(const Node* root, const AnyModel& model, const std::string& path) {
+  if (root == nullptr) return warn({"no tree was searched, so none was drawn"});
+  const TreeLabels labels{
+      .actions = model.action_count(),
+      .discount = model.discount(),
+      .action = [&](Action action) { return model.action_name(action); },
+      .observation = [&](Index observation) { return name_of_observation(model, observation); }};
+  write_file(path, [&](std::ostream& out) { write_graphviz(*root, labels, out); });
+}
+
+int plan(const Catalog& catalog, const PlanArguments& arguments) {
+  std::vector<std::string> warnings;
+  Case which{arguments.model.spec(), arguments.solver,
+             catalog.solver_table().complete(arguments.solver, arguments.settings, &warnings)};
+  which.steps = static_cast<int>(which.settings.integer("horizon"));
+  which.model.history = arguments.history;
+  which.model.belief = arguments.belief;
+  if (!which.settings.has("threads"))
+    which.settings.set("threads", std::to_string(resolve_threads(0)));
+  const auto seed =
+      static_cast<std::uint64_t>(Parameters{{"seed", arguments.seed}}.integer("seed", 0));
+  const bool checked = episode_options(which.settings, which.steps).agent.skip.has_value();
+  if (!arguments.tree.empty()) check_drawable(arguments, checked);
+
+  const auto [model, files, model_warnings] =
+      catalog.load_model(which.model.source, which.model.parameters);
+  check_not_an_input(arguments.tree, {files.begin(), files.end()});
+  Player player{catalog, model, which, nullptr};
+  if (start_is_seen(model) && arguments.belief.empty() && arguments.history.empty()) {
+    warnings.emplace_back(
+        "this model shows the agent part of the start state; the decision is for before it does, "
+        "unless --belief says what was seen");
+  }
+  if (player.has_ended())
+    warnings.emplace_back("the episode has ended, so every action is worth 0");
+  warn(model_warnings);
+  warn(warnings);
+
+  const FirstDecision first = player.decide(seed);
+
+  (arguments.json ? print_plan_json : print_plan_table)(first, model, checked);
+  if (!arguments.tree.empty()) draw(first.tree, model, arguments.tree);
+  return 0;
+}
+
+// Solvers may each have a setting of one name. They share its flag, whose help tells them apart.
+void add_setting_flag(CLI::App& command, const Catalog& catalog, const std::string& name,
+                      Parameters& settings) {
+  std::map<std::string, std::vector<std::string>> owners;  // by what they say of it
+  bool takes_value = false;
+  bool stands_alone = false;
+  for (const ListedSolver& solver : catalog.solvers()) {
+    const Setting* setting = named(solver.settings, name);
+    if (setting == nullptr) continue;
+    owners[help_of(*setting)].push_back(solver.name);
+    (setting->type == Parameter::Type::flag ? stands_alone : takes_value) = true;
+  }
+  std::vector<std::string> lines;
+  lines.reserve(owners.size());
+  for (const auto& [said, names] : owners)
+    lines.push_back(owners.size() == 1 ? said
+                                       : fmt::format("{}: {}", fmt::join(names, ", "), said));
+  const std::string help = fmt::format("{}", fmt::join(lines, "\n"));
+
+  std::string flag = "--" + name;
+  std::ranges::replace(flag, '_', '-');
+  const auto set = [&settings, name, stands_alone](const std::string& value) {
+    settings.set(name, stands_alone && value.empty() ? "true" : value);
+  };
+  CLI::Option* option =
+      takes_value
+          ? command.add_option_function<std::string>(flag, set, help)->type_name("VALUE")
+          : command.add_flag_function(
+                flag, [set](std::int64_t count) { set(count > 0 ? "true" : "false"); }, help);
+  if (takes_value && stands_alone) option->expected(0, 1);
+  option->group("Solver settings (`list` says which solver takes which)");
+}
+
+// One flag for each setting of any solver, except those that only episodes use.
+void add_setting_flags(CLI::App& command, const Catalog& catalog, Parameters& settings) {
+  std::vector<std::string> done = names_of(audit_settings());
+  for (const ListedSolver& solver : catalog.solvers()) {
+    for (const Setting& setting : solver.settings) {
+      if (std::ranges::count(done, setting.name) > 0) continue;
+      add_setting_flag(command, catalog, done.emplace_back(setting.name), settings);
+    }
+  }
+}
+
+}  // namespace
+
+void add_plan_command(CLI::App& app, const Catalog& catalog, Command& chosen) {
+  const auto arguments = std::make_shared<PlanArguments>();
+  CLI::App& command = *app.add_subcommand("plan", "Make one decision, and show what it is worth");
+  arguments->model.declare(command, fmt::format("A model file, or one of {}",
+                                                fmt::join(names_of(catalog.models()), ", ")));
+  command.add_option(
+      "--solver", arguments->solver,
+      fmt::format("One of {} (default at-exact)", fmt::join(names_of(catalog.solvers()), ", ")));
+  command.add_option("--history", arguments->history, "Plans after these actions and observations")
+      ->type_name("A:Z,A:Z");
+  command.add_option("--belief", arguments->belief, "Plans at this belief")->type_name("P,P,...");
+  command.add_option("--seed", arguments->seed, "The seed of a sampled solver (default 0)")
+      ->type_name("N");
+  command.add_option("--tree", arguments->tree, "Writes the searched tree as Graphviz")
+      ->type_name("FILE");
+  command.add_flag("--overwrite", arguments->overwrite, "Lets --tree replace a file");
+  command.add_flag("--json", arguments->json, "Prints one JSON object");
+  add_setting_flags(command, catalog, arguments->settings);
+  command.callback([&catalog, &chosen, arguments] {
+    chosen = [&catalog, arguments] { return plan(catalog, *arguments); };
+  });
+}
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include <atpomdp/bench/detail/episode/auditor.hpp>
+#include <atpomdp/bench/detail/episode/start.hpp>
+#include <atpomdp/catalog/catalog.hpp>
+
+namespace atpomdp::detail {
+
+// The first decision of an episode, with what a check after it finds.
+struct FirstDecision {
+  Decision decision;
+  std::vector<Skip> skips;
+  double check_seconds = 0;
+  double setup_seconds = 0;
+  const Node* tree = nullptr;  // owned by the player
+};
+
+// Plays one solver's agent against one model.
+class Player {
+ public:
+  // The case's settings are complete.
+  Player(const Catalog& catalog, AnyModel model, const Case& which,
+         const std::atomic<bool>* cancel);
+
+  FirstDecision decide(std::uint64_t seed);
+  TrialRecord play(const TrialOptions& options);
+
+  // Whether every state of the start belief is terminal, where that is known.
+  [[nodiscard]] bool has_ended() const;
+
+ private:
+  void reset_agent(const Rng& rng, const std::optional<Belief>& belief);
+  AnyValue begin(Rng world, const Rng& mind);
+  AnyValue play_step(int step, const AnyValue& state, Rng world, bool trace, StepRecord& row);
+  [[nodiscard]] double overrun(const StepRecord& row) const;
+  [[nodiscard]] std::vector<CellProbability> belief_by_cell() const;
+
+  AnyModel model_;
+  EpisodeOptions options_;
+  int steps_;
+  Start start_;
+  Stopwatch setup_;
+  Agent<AnyModel> agent_;
+  double setup_seconds_;
+  std::optional<Auditor> auditor_;
+};
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+
+#include <atpomdp/bench/detail/episode/trial.hpp>
+
+namespace atpomdp {
+class Catalog;
+}
+
+namespace atpomdp::detail {
+
+// Runs trials of any case. It keeps the last few models and solver tables, but nothing that one
+// trial learns reaches another.
+class TrialRunner {
+ public:
+  TrialRunner(const Catalog& catalog, int threads);
+  ~TrialRunner();
+
+  // Loads the model and checks the case. Throws InputError, with the cause, if it cannot run.
+  CaseInfo describe(const Case& which);
+
+  // One episode. The world's random stream depends on the seed and the trial alone.
+  TrialRecord run(const Case& which, const TrialOptions& options);
+
+ private:
+  struct Cache;
+  std::unique_ptr<Cache> cache_;
+};
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <atomic>
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include <atpomdp/bench/detail/episode/trial_runner.hpp>
+#include <atpomdp/bench/detail/store/manifest.hpp>
+
+namespace atpomdp::detail {
+
+// All that a rank needs to run any batch. Rank 0 alone reads the experiment, and sends this.
+struct Assignment {
+  struct Numbers {
+    std::int64_t seed = 0;
+    std::int64_t traces = 0;
+    std::int64_t threads = 1;
+    Shard shard{};
+  };
+
+  Numbers numbers;
+  std::string folder;
+  std::string model_hashes;
+  std::vector<std::string> specs;  // of each case
+
+  static Assignment of(const Manifest& manifest, int threads);
+  static Assignment decode(std::string_view bytes);
+  [[nodiscard]] std::string encode() const;
+};
+
+// What a rank tells the coordinator.
+struct Report {
+  enum class Status : std::int64_t {
+    busy,     // more of this batch will follow
+    free,     // wants the next batch
+    stopped,  // has given up the rest of its batch
+    broken,   // cannot go on; the body is the cause
+  };
+  struct Head {
+    Status status = Status::free;
+    std::int64_t trials = 0;
+    double seconds = 0;
+  };
+
+  Head head{};
+  std::string body{};  // the trials, as a frame for the journal
+
+  static Report decode(std::string bytes);
+  [[nodiscard]] std::string encode() const;
+};
+
+// Delivers a report. Unless the rank is busy, waits for its next batch; an empty one dismisses it.
+using Exchange = std::function<Batch(const Report&)>;
+
+// Runs batches until dismissed. A trial that throws becomes a row of /failures. Any other error is
+// reported, not thrown, so the coordinator always hears the end of a rank.
+void work(const Catalog& catalog, const Assignment& assignment, int rank, int ranks,
+          const std::atomic<bool>& stop, const Exchange& exchange);
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <atpomdp/bench/detail/episode/trial.hpp>
+#include <atpomdp/bench/detail/spec/experiment.hpp>
+#include <atpomdp/bench/detail/store/manifest.hpp>
+
+namespace atpomdp::detail {
+
+// What the command line puts in the place of the file's values.
+struct Overrides {
+  std::optional<std::int64_t> trials{};
+  std::optional<std::int64_t> particles{};  // for each solver that takes them
+};
+
+// The checked cases of an experiment.
+struct CheckedExperiment {
+  Manifest manifest;
+  std::vector<double> setup_seconds;         // for each case, what a rank pays to take it up
+  int most_threads = 0;                      // the greatest `threads` setting of any case
+  std::vector<std::filesystem::path> files;  // the experiment, and those of its models
+  std::vector<std::string> warnings;
+};
+
+// `describe` is TrialRunner::describe. Its errors come out with the line that they are about.
+CheckedExperiment check_experiment(const Experiment& experiment, const Overrides& overrides,
+                                   const std::function<CaseInfo(const Case&)>& describe);
+
+// The case that CaseRow::spec stands for.
+Case case_from_spec(const std::string& spec, const std::filesystem::path& folder);
+
+// The settings that the experiment gave this case: "horizon=4 particles=100".
+std::string given_settings(const CaseRow& row);
+
+// Throws InputError unless the files in `folder` have these Manifest::model_hashes.
+void check_model_files(const std::string& model_hashes, const std::filesystem::path& folder);
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,175 @@
+#include <atpomdp/bench/detail/store/manifest.hpp>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+#include <type_traits>
+
+#include <atpomdp/bench/detail/store/hdf5.hpp>
+
+namespace atpomdp::detail {
+namespace {
+
+using Json = nlohmann::json;
+
+// Each list of names below serves both reading and writing.
+void each_attribute(auto& manifest, auto visit) {
+  visit("title", manifest.title);
+  visit("experiment", manifest.experiment);
+  visit("folder", manifest.folder);
+  visit("model_hashes", manifest.model_hashes);
+  visit("seed", manifest.seed);
+  visit("traces", manifest.traces);
+  visit("commit", manifest.commit);
+  visit("compiler", manifest.compiler);
+  visit("flags", manifest.flags);
+  visit("shard", manifest.shard.index);
+  visit("shards", manifest.shard.count);
+  visit("journal", manifest.journal);
+}
+
+void each_column(auto& manifest, auto visit) {
+  visit("cases/model", manifest.cases, &CaseRow::model);
+  visit("cases/label", manifest.cases, &CaseRow::label);
+  visit("cases/solver", manifest.cases, &CaseRow::solver);
+  visit("cases/solver_label", manifest.cases, &CaseRow::solver_label);
+  visit("cases/parameters", manifest.cases, &CaseRow::parameters);
+  visit("cases/baseline", manifest.cases, &CaseRow::baseline);
+  visit("cases/actions", manifest.cases, &CaseRow::actions);
+  visit("cases/map", manifest.cases, &CaseRow::map);
+  visit("cases/spec", manifest.cases, &CaseRow::spec);
+  visit("cases/discount", manifest.cases, &CaseRow::discount);
+  visit("cases/steps", manifest.cases, &CaseRow::steps);
+  visit("cases/trials", manifest.cases, &CaseRow::trials);
+  visit("launches/started", manifest.launches, &LaunchRow::started);
+  visit("launches/hosts", manifest.launches, &LaunchRow::hosts);
+  visit("launches/cpu", manifest.launches, &LaunchRow::cpu);
+  visit("launches/ranks", manifest.launches, &LaunchRow::ranks);
+  visit("launches/threads", manifest.launches, &LaunchRow::threads);
+  visit("launches/slurm_job_id", manifest.launches, &LaunchRow::slurm_job_id);
+  visit("launches/commit", manifest.launches, &LaunchRow::commit);
+  visit("launches/trials", manifest.launches, &LaunchRow::trials);
+  visit("launches/wall_seconds", manifest.launches, &LaunchRow::wall_seconds);
+  visit("launches/coordinator_seconds", manifest.launches, &LaunchRow::coordinator_seconds);
+  visit("launches/batches", manifest.launches, &LaunchRow::batches);
+}
+
+struct Change {
+  std::string key;
+  std::string before;
+  std::string after;
+};
+
+// The first key whose value differs between two JSON objects, looking inside nested ones.
+std::optional<Change> first_change(const Json& before, const Json& after) {
+  for (const Json* side : {&before, &after}) {
+    for (const auto& item : side->items()) {
+      const auto at = [&](const Json& all) { return all.value(item.key(), Json{}); };
+      const auto shown = [](const Json& value) { return value.is_null() ? "unset" : value.dump(); };
+      if (at(before) == at(after)) continue;
+      if (at(before).is_object() && at(after).is_object()) {
+        return first_change(at(before), at(after));
+      }
+      return Change{item.key(), shown(at(before)), shown(at(after))};
+    }
+  }
+  return std::nullopt;
+}
+
+Json identity(const CaseRow& row, const CaseRow& other) {
+  Json values = Json::parse(row.parameters);
+  const Json theirs = Json::parse(other.parameters);
+  const Json spec = Json::parse(row.spec);
+  const Json given = spec.value("settings", Json::object());
+  for (auto value = values.begin(); value != values.end();) {
+    const std::string& key = value.key();
+    const bool counts = theirs.contains(key) || given.contains(key) || spec.contains(key);
+    value = counts ? std::next(value) : values.erase(value);
+  }
+  return {{"model", row.model}, {"solver", row.solver}, {"steps", row.steps}, {"values", values}};
+}
+
+bool is_sound(const Manifest& manifest) {
+  const auto is_object = [](const std::string& text) {
+    return Json::parse(text, nullptr, false).is_object();
+  };
+  for (const CaseRow& row : manifest.cases) {
+    if (!is_object(row.parameters) || !is_object(row.spec) || row.trials < 1) return false;
+  }
+  return is_object(manifest.model_hashes) && !manifest.cases.empty() &&
+         !manifest.launches.empty() && manifest.shard.index >= 0 &&
+         manifest.shard.index < manifest.shard.count;
+}
+
+}  // namespace
+
+std::int64_t Manifest::requested(std::size_t case_index) const {
+  return shard.slots(static_cast<std::int64_t>(case_index), cases[case_index].trials);
+}
+
+std::int64_t Manifest::requested() const {
+  std::int64_t total = 0;
+  for (std::size_t index = 0; index < cases.size(); ++index) total += requested(index);
+  return total;
+}
+
+Manifest read_manifest(const Hdf5File& file) {
+  const auto version = file.attribute<std::int64_t>("format_version");
+  if (version < 1 || version > kFormatVersion) {
+    file.fail(fmt::format("it has format version {}, and this program knows only versions 1 to {}",
+                          version, kFormatVersion));
+  }
+  Manifest manifest;
+  manifest.format_version = version;
+  each_attribute(manifest, [&]<class Value>(const char* name, Value& value) {
+    value = file.attribute<Value>(name);
+  });
+  each_column(manifest, [&]<class Row, class Value>(const char* name, std::vector<Row>& rows,
+                                                    Value Row::*member) {
+    std::vector<Value> values = file.column<Value>(name);
+    if (rows.empty()) rows.resize(values.size());
+    if (rows.size() != values.size()) file.fail(fmt::format("/{} has the wrong length", name));
+    for (std::size_t at = 0; at < rows.size(); ++at) rows[at].*member = std::move(values[at]);
+  });
+  if (!is_sound(manifest)) file.fail("its cases or attributes are damaged");
+  return manifest;
+}
+
+void write_manifest(const Manifest& manifest, Hdf5File& file) {
+  file.set_attribute("format_version", kFormatVersion);
+  each_attribute(manifest,
+                 [&](const char* name, const auto& value) { file.set_attribute(name, value); });
+  each_column(manifest, [&]<class Row, class Value>(const char* name, const std::vector<Row>& rows,
+                                                    Value Row::*member) {
+    std::vector<Value> values;
+    values.reserve(rows.size());
+    for (const Row& row : rows) values.push_back(row.*member);
+    file.set_column(name, values);
+  });
+}
+
+std::optional<std::string> what_changed(const Manifest& before, const Manifest& after) {
+  const auto totals = [](const Manifest& manifest) {
+    return Json{{"seed", manifest.seed},
+                {"traces", manifest.traces},
+                {"the number of cases", manifest.cases.size()}};
+  };
+  const auto in_words = [](const Change& change) {
+    return fmt::format("{} changed from {} to {}", change.key, change.before, change.after);
+  };
+  if (const auto change = first_change(totals(before), totals(after))) return in_words(*change);
+  for (std::size_t index = 0; index < before.cases.size(); ++index) {
+    const CaseRow& row = before.cases[index];
+    if (const auto change =
+            first_change(identity(row, after.cases[index]), identity(after.cases[index], row))) {
+      return fmt::format("in case {} ({}, {}), {}", index, row.label, row.solver,
+                         in_words(*change));
+    }
+  }
+  if (const auto change =
+          first_change(Json::parse(before.model_hashes), Json::parse(after.model_hashes))) {
+    return fmt::format("the contents of the model file '{}' changed", change->key);
+  }
+  return std::nullopt;
+}
+
+}  // namespace atpomdp::detail

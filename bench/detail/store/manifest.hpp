@@ -1,0 +1,76 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <atpomdp/bench/detail/store/shard.hpp>
+
+namespace atpomdp::detail {
+
+class Hdf5File;
+
+struct CaseRow {
+  std::string model{};
+  std::string label{};
+  std::string solver{};
+  std::string solver_label{};
+  std::string parameters = "{}";  // JSON
+  std::string baseline{};
+  std::string actions = "[]";  // JSON
+  std::string map = "[]";      // JSON
+  std::string spec = "{}";     // JSON: all that is needed to run the case again
+  double discount = 1;
+  std::int64_t steps = 0;
+  std::int64_t trials = 0;  // requested, over all shards
+
+  friend bool operator==(const CaseRow&, const CaseRow&) = default;
+};
+
+struct LaunchRow {
+  std::string started{};
+  std::string hosts{};
+  std::string cpu{};
+  std::int64_t ranks = 1;
+  std::int64_t threads = 1;
+  std::string slurm_job_id{};
+  std::string commit{};
+  std::int64_t trials = 0;
+  double wall_seconds = 0;
+  double coordinator_seconds = std::numeric_limits<double>::quiet_NaN();
+  std::int64_t batches = 0;
+};
+
+// All of a results file but the rows of its trials.
+struct Manifest {
+  std::int64_t format_version = 0;  // of the file that it was read from
+  std::string title;
+  std::string experiment;
+  std::string folder;               // what the paths of model files are relative to
+  std::string model_hashes = "{}";  // JSON: the SHA-256 of each path
+  std::int64_t seed = 0;
+  std::int64_t traces = 0;
+  std::string commit;
+  std::string compiler;
+  std::string flags;
+  Shard shard;
+  std::string journal;  // the token of the journal that continues the file, or empty
+  std::vector<CaseRow> cases;
+  std::vector<LaunchRow> launches;
+
+  // The trials that belong to this shard, of one case and of all.
+  [[nodiscard]] std::int64_t requested(std::size_t case_index) const;
+  [[nodiscard]] std::int64_t requested() const;
+};
+
+Manifest read_manifest(const Hdf5File& file);
+void write_manifest(const Manifest& manifest, Hdf5File& file);
+
+// The first change that could alter a trial's rows, in words. Titles, labels, comments, shards and
+// numbers of trials alter none. Nor does a setting that only one side's program knew, if it is at
+// its default: a new setting's default keeps what the solver did without it.
+std::optional<std::string> what_changed(const Manifest& before, const Manifest& after);
+
+}  // namespace atpomdp::detail

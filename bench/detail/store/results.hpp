@@ -1,0 +1,65 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <vector>
+
+#include <atpomdp/bench/detail/store/hdf5.hpp>
+#include <atpomdp/bench/detail/store/journal.hpp>
+#include <atpomdp/bench/detail/store/manifest.hpp>
+
+namespace atpomdp::detail {
+
+// What is stored of one case.
+struct CaseTally {
+  std::int64_t trials = 0;  // without those that failed
+  std::int64_t failures = 0;
+  std::int64_t steps = 0;
+  std::int64_t certified = 0;
+  std::int64_t skipped = 0;
+  std::int64_t restricted = 0;
+  double plan_seconds = 0;
+  double mean_return = 0;
+  double squared_deviations = 0;  // of the returns from their mean
+  std::int64_t last_trial = -1;
+};
+
+struct Tally {
+  std::vector<CaseTally> cases;
+  std::vector<Batch> missing;  // the requested trials that have neither a row nor a failure
+  std::optional<FailureRow> first_failure;
+
+  [[nodiscard]] std::int64_t missing_trials() const;
+  [[nodiscard]] std::int64_t failures() const;
+};
+
+// A results file together with its journal. Throws InputError if the file is not one of ours.
+class Results {
+ public:
+  explicit Results(const std::filesystem::path& path);
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+  [[nodiscard]] const Manifest& manifest() const { return manifest_; }
+
+  // In key order. The stream needs this object.
+  [[nodiscard]] RowStream rows(Table table) const;
+
+  // Counts what is stored against what `wanted` asks for. It must have the same cases and shard.
+  [[nodiscard]] Tally tally(const Manifest& wanted) const;
+
+  // From now on failed trials count as missing.
+  void forget_failures() { has_failures_ = false; }
+
+ private:
+  std::filesystem::path path_;
+  Hdf5File file_;
+  Manifest manifest_;
+  JournalReader journal_;
+  bool has_failures_ = true;
+};
+
+// Replaces the file at `path`, in one step, by one with all the rows of `sources`.
+void write_results(const std::filesystem::path& path, const Manifest& manifest,
+                   const std::vector<const Results*>& sources);
+
+}  // namespace atpomdp::detail

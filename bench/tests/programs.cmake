@@ -1,0 +1,17 @@
+# Programs that the Python tests run, as build/bin/test-NAME: users' programs, old and new.
+add_custom_target(test_programs)
+function(test_program name source library)
+  add_executable(test-${name} "${PROJECT_SOURCE_DIR}/${source}")
+  atpomdp_compile_options(test-${name})
+  target_link_libraries(test-${name} PRIVATE atpomdp::${library})
+  set_target_properties(test-${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}/bin")
+  add_dependencies(test_programs test-${name})
+endfunction()
+
+test_program(released-loop bench/tests/released/control_loop/control_loop.cpp planners)
+test_program(released-model bench/tests/released/model/machine.cpp bench)
+test_program(released-names bench/tests/released/names.cpp bench)
+test_program(released-solver bench/tests/released/solver/sampling.cpp bench)
+test_program(extended bench/tests/extended_suite.cpp bench)
+test_program(sampling docs/examples/solver/sampling.cpp bench)
+test_program(tracking docs/examples/tracking/tracking.cpp bench)

@@ -1,0 +1,126 @@
+#include <atpomdp/domains/files/detail/text.hpp>
+
+#include <absl/strings/str_replace.h>
+#include <fmt/core.h>
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <memory>
+
+#include <atpomdp/core/error.hpp>
+
+namespace atpomdp::detail {
+namespace {
+
+unsigned byte_at(std::string_view bytes, std::size_t at) {
+  return static_cast<unsigned char>(bytes[at]);
+}
+bool continues(char byte) { return (static_cast<unsigned char>(byte) & 0xc0U) == 0x80; }
+
+void append_utf8(std::string& text, unsigned code) {
+  const unsigned extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+  text += static_cast<char>(extra == 0 ? code : (0xff80U >> extra) | (code >> (6 * extra)));
+  for (unsigned left = extra; left-- > 0;)
+    text += static_cast<char>(0x80U | ((code >> (6 * left)) & 0x3fU));
+}
+
+std::string from_utf16(std::string_view bytes, bool big_endian) {
+  const auto unit = [&](std::size_t at) {
+    return byte_at(bytes, at + (big_endian ? 0 : 1)) << 8U |
+           byte_at(bytes, at + (big_endian ? 1 : 0));
+  };
+  std::string text;
+  for (std::size_t at = 0; at + 1 < bytes.size(); at += 2) {
+    unsigned code = unit(at);
+    if (code >> 10U == 0x36 && at + 3 < bytes.size() && unit(at + 2) >> 10U == 0x37) {
+      code = 0x10000 + ((code & 0x3ffU) << 10U | (unit(at += 2) & 0x3ffU));
+    }
+    append_utf8(text, code >> 11U == 0x1b ? 0xfffd : code);
+  }
+  return text;
+}
+
+bool is_utf8(std::string_view bytes) {
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    const unsigned lead = byte_at(bytes, at);
+    if (lead < 0x80) continue;
+    if (lead < 0xc2 || lead > 0xf4) return false;
+    for (int left = lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3; left > 0; --left) {
+      if (++at == bytes.size() || !continues(bytes[at])) return false;
+    }
+  }
+  return true;
+}
+
+std::string to_utf8(std::string bytes) {
+  // Without a byte-order mark, UTF-16 shows in the zero half of its first, ASCII, character.
+  if (bytes.size() >= 2) {
+    if (bytes.starts_with("\xfe\xff") || (bytes[0] == 0 && bytes[1] != 0))
+      return from_utf16(bytes, true);
+    if (bytes.starts_with("\xff\xfe") || (bytes[0] != 0 && bytes[1] == 0))
+      return from_utf16(bytes, false);
+  }
+  if (is_utf8(bytes)) return bytes;
+  std::string text;
+  for (std::size_t at = bytes.starts_with("\xef\xbb\xbf") ? 3 : 0; at < bytes.size(); ++at) {
+    append_utf8(text, byte_at(bytes, at));
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string decode_text(std::string bytes) {
+  std::string text = to_utf8(std::move(bytes));
+  if (text.starts_with("\xef\xbb\xbf")) text.erase(0, 3);
+  if (text.find('\r') != std::string::npos || text.find("\xc2\xa0") != std::string::npos) {
+    absl::StrReplaceAll({{"\r\n", "\n"}, {"\r", "\n"}, {"\xc2\xa0", " "}}, &text);
+  }
+  return text;
+}
+
+std::string read_text(const std::filesystem::path& path, std::size_t most_bytes) {
+  const auto refusal = [&](std::string_view cause) {
+    return InputError{fmt::format("cannot read '{}': {}", path.string(), cause)};
+  };
+  const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file{std::fopen(path.c_str(), "rb"),
+                                                             &std::fclose};
+  if (!file) throw refusal(std::strerror(errno));
+
+  std::error_code unknown;  // as for a pipe
+  const std::uintmax_t size = std::filesystem::file_size(path, unknown);
+  const auto check_size = [&](std::uintmax_t bytes) {
+    if (bytes > most_bytes)
+      throw refusal(fmt::format("it is larger than the limit of {} MiB", most_bytes >> 20U));
+  };
+  std::string bytes;
+  if (!unknown) {
+    check_size(size);
+    bytes.reserve(size);
+  }
+  std::string block(1U << 16U, 0);
+  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
+    const std::string_view read{block.data(), count};
+    if (read.find(std::string_view{"\0\0\0", 3}) != std::string_view::npos)
+      throw refusal("it is not a text file");
+    check_size(bytes.size() + count);
+    bytes += read;
+  }
+  if (std::ferror(file.get()) != 0) throw refusal(std::strerror(errno));
+  if (bytes.starts_with("\x1f\x8b")) throw refusal("it is compressed; unpack it with gunzip");
+  std::string text = decode_text(std::move(bytes));
+  if (text.find('\0') != std::string::npos) throw refusal("it is not a text file");
+  return text;
+}
+
+std::string in_quotes(std::string_view word) {
+  std::size_t length = std::min<std::size_t>(word.size(), 60);
+  while (length < word.size() && length > 0 && continues(word[length])) --length;
+  std::string shown{word.substr(0, length)};
+  std::ranges::replace_if(
+      shown, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, '?');
+  return fmt::format("'{}{}'", shown, length < word.size() ? "..." : "");
+}
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+#include <atpomdp/domains/files/detail/limits.hpp>
+
+namespace atpomdp::detail {
+
+// Bytes in UTF-8, UTF-16 or Latin-1, with any line ending, as UTF-8 with "\n" and no byte-order
+// mark. No-break spaces become spaces.
+std::string decode_text(std::string bytes);
+
+// A file's text, decoded. Throws InputError if it cannot be read, is too large, or is not text.
+std::string read_text(const std::filesystem::path& path,
+                      std::size_t most_bytes = limits::kFileBytes);
+
+// A user's word as a message shows it: in quotes, short, and with no control characters.
+std::string in_quotes(std::string_view word);
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include <atpomdp/core/budget_meter.hpp>
+#include <atpomdp/core/decision.hpp>
+#include <atpomdp/solvers/common/allowed_actions.hpp>
+#include <atpomdp/solvers/common/detail/integer_map.hpp>
+#include <atpomdp/solvers/detail/bounds/tree.hpp>
+
+namespace atpomdp::detail {
+
+// Closes edges, best first, until an action separates. This is Kong and Indelman's refinement of
+// the topology (2026), with the edges chosen as in Smith and Simmons's heuristic search value
+// iteration (HSVI, 2004).
+//
+// A round sends descents down from the root. Each follows the best upper bound, closes the edge if
+// it is open, and takes the observation with the largest probability × excess gap, until the gap is
+// below its stop gap. Then the bounds are backed up along their paths. The descents advance in
+// waves, and the visits of a wave are parallel tasks. A small search has one descent, and their
+// number grows with the work already done.
+class Refiner {
+ public:
+  struct Options {
+    std::size_t actions;
+    double discount;
+    double epsilon;
+    Guarantee worth;  // `certified` if the tree's bounds are true ones
+    bool shared;      // nodes can have several parents, and borrow each other's bounds
+    int threads;
+    std::uint64_t memory;
+  };
+
+  Refiner(Tree& tree, const Options& options);
+
+  // The root's edges must hold bounds. `scale` is the belief's mass outside terminal states.
+  Decision plan(Node& root, double scale, const AllowedActions& allowed, const Request& request,
+                const BudgetMeter& meter);
+
+ private:
+  struct Pick {
+    Branch* branch;
+    Node* node;
+    std::uint32_t descents;
+    bool sprouted;
+  };
+  struct alignas(64) Worker {
+    std::vector<Pick> picks;
+    std::vector<std::uint32_t> shares;
+    std::vector<double> claims;
+  };
+
+  [[nodiscard]] std::span<Edge> edges(const Node& node) const {
+    return {node.edges, options_.actions};
+  }
+  [[nodiscard]] bool out_of_budget() const;
+  void read_bounds(Node& root, double scale);
+  [[nodiscard]] Action contested_action() const;
+  bool refine(Node& root, int idle_rounds);
+  bool run_round(Node& root, Action action, std::uint32_t descents, double stop_gap);
+  template <class Body>
+  void for_each_visit(std::size_t first, std::size_t end, Body body);
+
+  void advance(Visit& visit, int worker);
+  void pick_branches(Visit& visit, int worker);
+  void queue_successors(std::size_t at);
+  void queue(const Visit& visit);
+  void back_up(Visit& visit, int worker);
+  bool commit(const Visit& visit);
+
+  void refresh(Edge& edge) const;
+  void tighten(Interval& value, Interval found) const;
+  [[nodiscard]] Interval best_of_edges(const Node& node) const;
+
+  Tree& tree_;
+  Options options_;
+  std::vector<Worker> workers_;
+  std::vector<Visit> visits_;       // of this round, wave after wave
+  std::vector<std::size_t> waves_;  // where each begins
+  IntegerMap<std::size_t> queued_;  // by address, where each node is in the next wave
+  std::vector<Interval> bounds_;
+  const BudgetMeter* meter_ = nullptr;
+  const AllowedActions* allowed_ = nullptr;
+  int horizon_ = 0;
+  std::uint64_t closed_edges_ = 0;
+  std::uint64_t rounds_ = 0;
+};
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cassert>
+#include <span>
+#include <vector>
+
+#include <atpomdp/solvers/detail/bounds/table_options.hpp>
+
+namespace atpomdp::detail {
+
+// Upper bounds on the value of each (steps left, state, action) when every later edge is open. They
+// are QMDP's (Littman, Cassandra and Kaelbling, 1995), or the fast informed bound (Hauskrecht,
+// 2000), which reveals each state one step late. Either, averaged over a belief, bounds that
+// belief's action values.
+class UpperTable {
+ public:
+  UpperTable(const ExplicitView& model, const TableOptions& options);
+
+  void extend(int horizon);
+
+  // The bound on each action. A large model's row is worked out into `scratch`.
+  [[nodiscard]] std::span<const double> row(int steps, Index state,
+                                            std::span<double> scratch) const {
+    if (!stores_actions_) return backed_up_row(steps, state, scratch);
+    return {&level(steps).actions[state * scratch.size()], scratch.size()};
+  }
+
+  // The greatest of that row.
+  [[nodiscard]] double best(int steps, Index state) const { return level(steps).best[state]; }
+
+  // The bound on each action at a belief, which need not be normalised.
+  void expect(int steps, std::span<const Entry> belief, std::span<double> out) const;
+
+ private:
+  struct Level {
+    std::vector<double> best;
+    std::vector<double> actions;  // at state * A + action
+  };
+  class InformedBackup;
+
+  [[nodiscard]] const Level& level(int steps) const {
+    assert(options_.infinite_horizon || (steps >= 0 && steps < std::ssize(levels_)));
+    return levels_[options_.infinite_horizon ? 0 : steps];
+  }
+  [[nodiscard]] double backup(int steps, Index state, Action action) const;
+  std::span<const double> backed_up_row(int steps, Index state, std::span<double> out) const;
+  void add_level();
+  void settle();
+
+  ExplicitView model_;
+  TableOptions options_;
+  bool stores_actions_;
+  std::vector<Level> levels_;  // by steps left, from 0
+};
+
+}  // namespace atpomdp::detail

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstdint>
+#include <optional>
+
+#include <atpomdp/core/budget_meter.hpp>
+
+namespace atpomdp::detail {
+
+// The budget of a depth-first walk that several tasks share.
+class WalkBudget {
+ public:
+  // One task's share of the count, and its own rhythm of looking at the clock.
+  struct Tally {
+    std::uint64_t edges = 0;
+    std::size_t work = 0;
+  };
+
+  explicit WalkBudget(const BudgetMeter& meter) : meter_{meter} {}
+
+  // Whether a step over `size` states or particles may go ahead.
+  bool allows(Tally& tally, std::size_t size) {
+    if ((tally.work += size + 8) > 1024) {
+      tally.work = 0;
+      if (meter_.interrupted()) spent_.store(true, std::memory_order_relaxed);
+    }
+    return !spent();
+  }
+
+  // The same for a step that closes an edge.
+  bool allows_closing(Tally& tally, std::size_t size) {
+    if (meter_.budget().edges &&
+        asked_.fetch_add(1, std::memory_order_relaxed) >= meter_.edge_limit()) {
+      spent_.store(true, std::memory_order_relaxed);
+    }
+    if (!allows(tally, size)) return false;
+    ++tally.edges;
+    return true;
+  }
+
+  [[nodiscard]] bool spent() const { return spent_.load(std::memory_order_relaxed); }
+  [[nodiscard]] bool limited() const { return meter_.budget().seconds || meter_.budget().edges; }
+
+  // Which tasks meet an edge limit first depends on timing, so such a walk keeps to one thread.
+  [[nodiscard]] int threads(int wanted) const { return meter_.budget().edges ? 1 : wanted; }
+
+ private:
+  const BudgetMeter& meter_;
+  std::atomic<std::uint64_t> asked_{0};
+  std::atomic<bool> spent_{false};
+};
+
+// A full tree has no answer until it is finished. So under a limit, solve(depth) is called for ever
+// greater depths, and the last one to finish is returned with its depth. Depth 1 always finishes.
+template <class Solve>
+auto deepen(int horizon, const WalkBudget& budget, Solve solve) {
+  std::pair deepest{solve(1), 1};
+  for (int depth = budget.limited() ? 2 : std::max(horizon, 2); depth <= horizon; ++depth) {
+    auto values = solve(depth);
+    if (budget.spent()) break;
+    deepest = {std::move(values), depth};
+  }
+  return deepest;
+}
+
+}  // namespace atpomdp::detail

@@ -75,6 +75,15 @@ class Catalog {
     return {model, made(name, model, all, {}), options, rng};
   }
 
+  // A temporary model would not outlive its solver. An AnyModel is a handle, and is copied.
+  template <class Model>
+  requires(!std::same_as<Model, AnyModel>) void make_solver(const std::string&, const Model&&,
+                                                            const Parameters& = {}) const = delete;
+  template <class Model, class... Rest>
+  requires(!std::same_as<Model, AnyModel>) void make_agent(const std::string&, const Model&&,
+                                                           const Parameters&,
+                                                           Rest...) const = delete;
+
   // Not a stable interface.
   [[nodiscard]] detail::SolverTable& solver_table() { return solvers_; }
   [[nodiscard]] const detail::SolverTable& solver_table() const { return solvers_; }

@@ -8,7 +8,8 @@
 #include <atpomdp/core/error.hpp>
 #include <atpomdp/core/explicit_view.hpp>
 
-// The exact Bayes filter.
+// The exact Bayes filter, whose belief is all that a POMDP needs of its history (Åström, 1965). It
+// moves the belief by the transitions, and then weighs it by the likelihood of the observation.
 namespace atpomdp {
 
 // The belief after an action, before its observation.

@@ -71,7 +71,7 @@ def test_stored_actions_are_legal_and_replay_shows_them(tracked):
     actions = results.actions.pivot(index=["case", "trial", "step"], columns="component")["value"]
     assert len(actions) == len(results.steps)
     moves = (1 + actions[1]) * np.exp(1j * actions[0])
-    assert np.abs(moves.groupby(["case", "trial"]).cumsum()).max() < 6
+    assert np.abs(moves.to_numpy().reshape(-1, 20).cumsum(axis=1)).max() < 6
     assert actions[1].groupby(["case", "trial"]).sum().max() == 2
     seen = results.observations.groupby(["case", "trial", "step"])["value"]
     assert set(seen.size()) == {2, 4, 6}

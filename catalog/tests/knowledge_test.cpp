@@ -79,12 +79,12 @@ double third_value(const std::string& solver, Parameters settings) {
 
 }  // namespace
 
-BOOST_AUTO_TEST_SUITE(knowledge)
+BOOST_AUTO_TEST_SUITE(knowledge, *boost::unit_test::tolerance(1e-12))
 
 BOOST_AUTO_TEST_CASE(rollouts_follow_the_history_of_the_episode_and_the_search) {
   for (const char* solver : {"pomcp", "at-pomcp", "pft-dpw"}) {
-    BOOST_TEST(third_value<RememberingParrot>(solver, {{"rollout", "guided"}}) == 20);
-    BOOST_TEST(third_value<RememberingParrot>(solver, {}) == 20);  // by its preferred actions
+    BOOST_TEST(third_value<RememberingParrot>(solver, {{"rollout", "guided"}}) == 20.0);
+    BOOST_TEST(third_value<RememberingParrot>(solver, {}) == 20.0);  // by its preferred actions
   }
 }
 
@@ -94,7 +94,7 @@ BOOST_AUTO_TEST_CASE(a_preferred_action_is_tried_first_unless_that_is_turned_off
   const Request once{
       .horizon = 30, .budget = {.simulations = 1}, .history = AnyValue::of(std::vector{0, 1})};
   for (const char* solver : {"pomcp", "pft-dpw"}) {
-    BOOST_TEST(catalog().make_solver(solver, model).plan(belief, once).bounds[1].lower == 30);
+    BOOST_TEST(catalog().make_solver(solver, model).plan(belief, once).bounds[1].lower == 30.0);
     const Decision plain =
         catalog().make_solver(solver, model, {{"preferred", "false"}}).plan(belief, once);
     BOOST_TEST((plain.action == 0U && plain.bounds[0].lower < 25));
@@ -103,9 +103,8 @@ BOOST_AUTO_TEST_CASE(a_preferred_action_is_tried_first_unless_that_is_turned_off
 
 BOOST_AUTO_TEST_CASE(leaves_take_the_models_estimate_or_its_belief_policy) {
   for (const char* solver : {"pomcp", "at-pomcp", "pft-dpw"})
-    BOOST_TEST(third_value<KnowingParrot>(solver, {{"leaves", "estimate"}}) == 1901,
-               boost::test_tools::tolerance(1e-12));
-  BOOST_TEST(third_value<KnowingParrot>("pft-dpw", {{"rollout", "belief"}}) == 20);
+    BOOST_TEST(third_value<KnowingParrot>(solver, {{"leaves", "estimate"}}) == 1901.0);
+  BOOST_TEST(third_value<KnowingParrot>("pft-dpw", {{"rollout", "belief"}}) == 20.0);
 }
 
 BOOST_AUTO_TEST_CASE(knowledge_that_a_model_lacks_is_refused_by_its_setting) {

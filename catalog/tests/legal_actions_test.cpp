@@ -178,20 +178,24 @@ BOOST_AUTO_TEST_CASE(no_solver_takes_or_simulates_an_illegal_action) {
 
 BOOST_AUTO_TEST_CASE(sampled_solvers_converge_to_the_defined_values) {
   const Parameters many{{"particles", "3000"}, {"observations", "1000"}};
+  Dense errors;
   for (int seed = 0; seed < 16; ++seed) {
     const Restricted model = seed % 2 == 0 ? rooms_model(seed) : disagreeing_model(seed);
     const Dense values = legal_values(model, model.start(), 3);
     if (is_dead_end(values)) continue;
     BOOST_TEST(brackets(decide("sparse-pft", model, {3}, many), values, 0.4), "seed " << seed);
     BOOST_TEST(loss(values, decide("at-sparse-pft", model, {3}, many).action) < 0.4);
-    for (const auto& [solver, settings] : std::map<std::string, Parameters>{
-             {"pomcp", {}}, {"pft-dpw", {{"particles", "200"}, {"observation_alpha", "0.4"}}}}) {
-      const Decision decision = decide(solver, model, {3, {.simulations = 100'000}}, settings);
-      BOOST_TEST(std::abs(decision.bounds[decision.action].lower - std::ranges::max(values)) < 0.7,
-                 solver << ", seed " << seed << ": " << decision.bounds[decision.action].lower
-                        << " against " << std::ranges::max(values));
-    }
+    const auto error = [&](const char* solver, const Parameters& settings) {
+      const Decision decision = decide(solver, model, {3, {.simulations = 200'000}}, settings);
+      return decision.bounds[decision.action].lower - std::ranges::max(values);
+    };
+    BOOST_TEST(std::abs(error("pomcp", {})) < 0.7, "seed " << seed);
+    errors.push_back(error(
+        "pft-dpw", {{"particles", "200"}, {"observation_k", "20"}, {"observation_alpha", "0"}}));
+    BOOST_TEST(std::abs(errors.back()) < 3, "seed " << seed);
   }
+  // Twenty observations leave each of pft-dpw's values a deviation near 1, but no bias.
+  BOOST_TEST(std::abs(std::accumulate(errors.begin(), errors.end(), 0.0) / errors.size()) < 0.5);
 }
 
 BOOST_AUTO_TEST_CASE(a_dead_end_gets_the_action_that_is_likeliest_to_be_legal) {

@@ -22,6 +22,14 @@ struct Scene {
   std::vector<Target> targets;
   std::optional<std::pair<bool, Numbers>> last;
 };
+struct Matrix {
+  explicit Matrix(std::size_t size) : cells{Numbers(size, 2)} {}
+  [[nodiscard]] const double* data() const { return cells.data(); }
+  [[nodiscard]] std::ptrdiff_t size() const { return std::ssize(cells); }
+  [[nodiscard]] const Matrix& real() const { return *this; }
+  [[nodiscard]] const Matrix& imag() const { return *this; }
+  Numbers cells;
+};
 
 // A structured binding of any of these would not compile.
 struct Derived : Target {
@@ -102,6 +110,8 @@ BOOST_AUTO_TEST_CASE(plain_structs_and_containers_are_looked_into) {
   BOOST_CHECK(heap_bytes(std::array<Numbers, 2>{Numbers(3), Numbers(4)}) == 7 * sizeof(double));
   BOOST_CHECK(heap_bytes(std::variant<int, Numbers>{Numbers(3)}) == 3 * sizeof(double));
   BOOST_CHECK(heap_bytes(std::map<int, Numbers>{{1, Numbers(100)}}) > 100 * sizeof(double));
+  BOOST_CHECK(heap_bytes(Matrix{9}) == 9 * sizeof(double));
+  BOOST_CHECK(numbers(Matrix{2}) == (Numbers{2, 2}));
   BOOST_CHECK(numbers(std::list{1, 2}) == (Numbers{1, 2}));
   BOOST_CHECK(numbers(std::vector{true, false}) == (Numbers{1, 0}));
   BOOST_CHECK(numbers(std::complex{1.0, 2.0}) == (Numbers{1, 2}));

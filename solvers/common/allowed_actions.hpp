@@ -41,6 +41,7 @@ class AllowedActions {
   // `model` is an AnyModel or an ExplicitView, and `belief` is its particles() or entries().
   template <class Model, class Weighted>
   AllowedActions(const Model& model, const Weighted& belief) {
+    if (model.action_count() == 0) throw InputError{"this solver needs a finite set of actions"};
     if (!detail::has_legal_actions(model)) return;
     illegal_.resize(model.action_count());
     for (const auto& [state, weight] : belief) {

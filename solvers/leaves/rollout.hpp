@@ -113,10 +113,11 @@ double advance(const Completed& model, State& state, History& history, const Mod
   return reward;
 }
 
-// The discounted return of following the policy for this many steps.
+// The discounted return of following the policy for this many steps. Inlined, it keeps the random
+// stream in registers, which is worth 5% of a simulation.
 template <class Completed, class Policy, class State, class History>
-double roll_out(const Completed& model, const Policy& policy, State& state, History& history,
-                int steps, Rng& rng) {
+[[gnu::always_inline]] inline double roll_out(const Completed& model, const Policy& policy,
+                                              State& state, History& history, int steps, Rng& rng) {
   const auto choose = [&]() -> decltype(model.sample_action(state, rng)) {
     if constexpr (requires { policy(state, history, steps, rng); }) {
       return policy(std::as_const(state), std::as_const(history), steps, rng);

@@ -134,9 +134,9 @@ void add_plan_command(CLI::App& app, const Catalog& catalog, Command& chosen) {
   CLI::App& command = *app.add_subcommand("plan", "Make one decision, and show what it is worth");
   arguments->model.declare(command, fmt::format("A model file, or one of {}",
                                                 fmt::join(names_of(catalog.models()), ", ")));
-  command.add_option(
-      "--solver", arguments->solver,
-      fmt::format("One of {} (default at-exact)", fmt::join(names_of(catalog.solvers()), ", ")));
+  command.add_option("--solver", arguments->solver,
+                     fmt::format("One of {} (default {})",
+                                 fmt::join(names_of(catalog.solvers()), ", "), arguments->solver));
   command.add_option("--history", arguments->history, "Plans after these actions and observations")
       ->type_name("A:Z,A:Z");
   command.add_option("--belief", arguments->belief, "Plans at this belief")->type_name("P,P,...");

@@ -42,6 +42,7 @@ list(FILTER example_sources EXCLUDE REGEX "/(solver|tracking)/[^/]*$")  # the te
 if(ATPOMDP_TESTS AND ATPOMDP_SUITE AND example_sources)
   add_library(atpomdp_examples OBJECT EXCLUDE_FROM_ALL ${example_sources})
   atpomdp_compile_options(atpomdp_examples)
+  set_target_properties(atpomdp_examples PROPERTIES UNITY_BUILD OFF)
   target_link_libraries(atpomdp_examples PRIVATE atpomdp::bench)
 endif()
 

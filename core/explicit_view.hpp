@@ -49,14 +49,17 @@ class ExplicitView {
   }
   [[nodiscard]] double reward(Index state, Action action) const {
     if (table_ != nullptr) return table_->reward(state, action);
-    return forfeits(state, action) ? reward_range_.lower : calls_->reward(model_, state, action);
+    if (is_undefined(state, action)) return terminal(state) ? 0 : reward_range_.lower;
+    return calls_->reward(model_, state, action);
   }
 
   // Calls visit(next, probability) for each successor.
   template <class Visit>
   void for_each_transition(Index state, Action action, Visit visit) const {
     if (table_ == nullptr) {
-      if (!forfeits(state, action)) calls_->transitions(model_, state, action, sink(visit));
+      if (!is_undefined(state, action))
+        return calls_->transitions(model_, state, action, sink(visit));
+      if (terminal(state)) visit(state, 1.0);
       return;
     }
     for (const auto& [next, probability] : table_->transitions(state, action))
@@ -99,8 +102,9 @@ class ExplicitView {
     detail::check_model<Model>();
   }
 
-  [[nodiscard]] bool forfeits(Index state, Action action) const {
-    return forfeiting_ && !terminal(state) && !action_is_legal(state, action);
+  // The forfeiting view answers for these itself. A terminal state need have no legal action.
+  [[nodiscard]] bool is_undefined(Index state, Action action) const {
+    return forfeiting_ && (terminal(state) || !action_is_legal(state, action));
   }
 
   template <class Visit>

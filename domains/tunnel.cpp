@@ -8,7 +8,7 @@ namespace atpomdp {
 namespace {
 
 // Rubble blocks two of the three lanes, on alternate sides.
-constexpr const char* kMap =
+constexpr const char* kTunnelMap =
     "...OO............OO...../"
     "S..OO..B..OO..B..OO....G/"
     "..........OO............";
@@ -49,7 +49,7 @@ std::span<const Parameter> tunnel_parameters() {
 
 TableModel make_tunnel(const Parameters& given) {
   const Parameters parameters = given.completed(tunnel_parameters(), "model 'tunnel'");
-  const detail::Grid grid = detail::navigation_grid(parameters, detail::Grid::parse(kMap));
+  const detail::Grid grid = detail::navigation_grid(parameters, detail::Grid::parse(kTunnelMap));
   const double goal = parameters.real("goal_reward");
   const double rubble = parameters.real("obstacle_reward");
   const double step = parameters.real("step_reward");

@@ -74,7 +74,7 @@ class Agent {
     tracker_.start_exact(start);
   }
   void reset(const Rng& rng, const Particles& start) {
-    if (exact_)
+    if (insists_on_exact())
       throw InputError{"this agent tracks an exact belief, and cannot start from particles"};
     begin(rng);
     tracker_.start_particles(options_.filter_particles, rng.split(kFilterStream), start);
@@ -141,7 +141,7 @@ class Agent {
 
   [[nodiscard]] Particles belief() const {
     if constexpr (detail::MayBeFinite<Model>) {
-      if (exact_) return detail::as_particles<Model>(tracker_.exact());
+      if (tracker_.particles() == nullptr) return detail::as_particles<Model>(tracker_.exact());
     }
     return *tracker_.particles();
   }
@@ -153,11 +153,19 @@ class Agent {
   using History = typename detail::Complete<Model>::History;
   static constexpr std::uint64_t kFilterStream = ~std::uint64_t{0};
 
+  [[nodiscard]] bool needs_exact() const {
+    return options_.skip || solver_.traits().needs_exact_belief || options_.filter == Filter::exact;
+  }
+
+  // On a model that is not explicit, the automatic filter follows whichever start it is given.
+  [[nodiscard]] bool insists_on_exact() const {
+    return exact_ && (needs_exact() || model_.abilities().explicit_model);
+  }
+
   [[nodiscard]] bool tracks_exactly() const {
     if (options_.skip && !model_.abilities().explicit_model)
       throw InputError{"skipping needs an explicit model", "skip"};
-    const bool must =
-        options_.skip || solver_.traits().needs_exact_belief || options_.filter == Filter::exact;
+    const bool must = needs_exact();
     if (!model_.abilities().finite_states) {
       if (must) {
         throw InputError{"the exact filter needs an explicit model, or one with finite states",
@@ -190,7 +198,7 @@ class Agent {
 
   Decision plan() {
     if constexpr (detail::MayBeFinite<Model>) {
-      if (exact_) return solver_.plan(tracker_.exact(), request(step_));
+      if (tracker_.particles() == nullptr) return solver_.plan(tracker_.exact(), request(step_));
     }
     return solver_.plan(*tracker_.particles(), request(step_));
   }

@@ -36,7 +36,7 @@ void time_solver(benchmark::State& state, const char* name, const Model& model, 
 }
 
 template <class Model>
-void add(const std::string& name, Model (*make)(const Parameters&)) {
+void add_pairs(const std::string& name, Model (*make)(const Parameters&)) {
   for (const bool erased : {false, true}) {
     const auto add_one = [&](const char* what, auto body) {
       const std::string full = "erasure/" + name + "/" + what + (erased ? "/erased" : "/inlined");
@@ -56,14 +56,14 @@ void add(const std::string& name, Model (*make)(const Parameters&)) {
   }
 }
 
-bool add_all() {
-  add("beacon", make_beacon);
-  add("rocksample", make_rocksample);
-  add("light-dark", make_light_dark);
+bool add_erasure_pairs() {
+  add_pairs("beacon", make_beacon);
+  add_pairs("rocksample", make_rocksample);
+  add_pairs("light-dark", make_light_dark);
   return true;
 }
 
-[[maybe_unused]] const bool added = add_all();
+[[maybe_unused]] const bool erasure_added = add_erasure_pairs();
 
 }  // namespace
 }  // namespace atpomdp::micro

@@ -117,14 +117,22 @@ def test_a_restricted_certificate_says_so_everywhere(toml, out, tmp_path):
 
     solver = 'name = "at-exact"\nhorizon = 2\naudit = "all"\nall_actions = [false, true]'
     source = toml(experiment(model='source = "deaf-tiger"', solver=solver))
-    assert "legal actions" in atpomdp("run", source, "-o", out, program=EXTENDED).stdout
+    assert atpomdp("run", source, "-o", out, program=EXTENDED).stdout.endswith("only: case 0\n")
     steps = read(out)["steps"]
     assert steps["restricted"].tolist() == [1] * 6 + [0] * 6
     assert steps["optimal"].tolist() == [1] * 12
     replay = atpomdp("replay", out, "--case", 0, "--trial", 0, program=EXTENDED)
     assert "legal actions only" in replay.stdout
     analysis.write_report(out, folder=tmp_path / "report")
-    assert "legal actions only on deaf-tiger" in (tmp_path / "report/index.html").read_text()
+    first = analysis.load(out).cases["name"][0]
+    page = (tmp_path / "report/index.html").read_text()
+    assert f"legal actions only: {first} on deaf-tiger." in page
+
+
+@pytest.mark.parametrize("solver", ["at-exact", "at-sparse-pft"])
+def test_a_drawn_tree_marks_what_is_not_allowed(solver):
+    plan = ["plan", "deaf-tiger", "--horizon", 3, "--solver", solver, "--tree", "-"]
+    assert "listen, open\\nnot allowed" in atpomdp(*plan, program=EXTENDED).stdout
 
 
 def test_an_illegal_action_fails_its_trial(toml, out):

@@ -61,6 +61,25 @@ BOOST_AUTO_TEST_CASE(an_agent_carries_continuous_actions_and_observations) {
   BOOST_TEST(std::abs(aim - mark) < 0.08);
 }
 
+BOOST_AUTO_TEST_CASE(a_rollout_that_is_interrupted_counts_for_nothing) {
+  struct Cancelling : Darts {
+    Action belief_action(std::span<const Particle<double>> /*belief*/, Rng& /*rng*/) const {
+      *cancel = ++*calls == 3;
+      return {0};
+    }
+    std::atomic<bool>* cancel;
+    int* calls;
+  };
+  std::atomic<bool> cancel{false};
+  int calls = 0;
+  const Cancelling model{{}, &cancel, &calls};
+  const Decision decision =
+      catalog()
+          .make_solver("pft-dpw", model, {{"rollout", "belief"}})
+          .plan(ParticleBelief<double>{{{0.5, 1}}}, {100, {.cancel = &cancel}});
+  BOOST_TEST((calls == 3 && decision.simulations == 0 && std::isnan(decision.bounds[0].lower)));
+}
+
 BOOST_AUTO_TEST_CASE(widening_keeps_to_its_widths) {
   const TableModel model = tiger();
   const auto nodes = [&](double k, double alpha) {

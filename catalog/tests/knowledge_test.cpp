@@ -188,6 +188,10 @@ BOOST_AUTO_TEST_CASE(finite_states_give_an_exact_filter) {
     agent.act();
     agent.observe(-1);
     BOOST_TEST(agent.recoveries() == 1U);
+
+    Agent sampled = catalog().make_agent("random", model, {});
+    sampled.reset(rng, ParticleBelief<Index>{{{1, 1}}});
+    BOOST_TEST(sampled.belief().particles().front().state == 1U);
   }
 }
 

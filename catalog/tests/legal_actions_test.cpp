@@ -109,10 +109,52 @@ BOOST_AUTO_TEST_CASE(at_exact_proves_nothing_false_where_states_disagree) {
       check_struck(decision, values);
       ++proved.at(decision.regret_bound ? 1 : 0);
       BOOST_TEST((decision.guarantee == Guarantee::certified) == decision.regret_bound.has_value());
+      const double least = 4 * std::min(0.0, model.reward_range().lower);
+      BOOST_TEST((is_dead_end(values) || decision.bounds[decision.action].upper >= least));
       if (decision.regret_bound) BOOST_TEST(brackets(decision, values), "seed " << seed);
     }
   }
   BOOST_TEST(std::ranges::min(proved) > 100);
+}
+
+BOOST_AUTO_TEST_CASE(a_proof_that_is_cut_off_certifies_nothing_and_is_taken_up_again) {
+  Tables tables = random_model(1, {.states = 3}).tables();
+  tables.transitions = {};
+  for (Index row = 0; row < 9; ++row) tables.transitions.add_row({{row / 3, 1}});
+  // The start disagrees, so nothing of its proof is kept.
+  tables.start = Belief{{{0, 1}, {1, 1}}};
+  const Restricted model{TableModel{tables}, {0b011, 0b101, 0b011}};
+  auto solver = catalog().make_solver("at-exact", model);
+  BOOST_TEST(!solver.plan(Belief::certain(2), {1, {.seconds = 0}}).regret_bound);
+  BOOST_TEST((solver.plan(Belief::certain(2), {1}).guarantee == Guarantee::certified));
+  BOOST_TEST(
+      (solver.plan(Belief::certain(2), {1, {.seconds = 0}}).guarantee == Guarantee::certified));
+}
+
+BOOST_AUTO_TEST_CASE(a_finite_model_is_never_asked_for_an_illegal_row) {
+  struct Strict : Smudged {
+    using Smudged::Smudged;
+    [[nodiscard]] bool action_is_legal(Index state, Action action) const {
+      return !terminal(state) && action != state % 3;
+    }
+    [[nodiscard]] double reward(Index state, Action action) const {
+      BOOST_REQUIRE(action_is_legal(state, action));
+      return Smudged::reward(state, action);
+    }
+    [[nodiscard]] auto transitions(Index state, Action action) const {
+      BOOST_REQUIRE(action_is_legal(state, action));
+      return Smudged::transitions(state, action);
+    }
+  };
+  const Strict model{random_model(2, {.terminal = true})};
+  for (const auto& [solver, settings] : std::map<std::string, Parameters>{
+           {"qmdp", {}}, {"at-sparse-pft", {}}, {"pft-dpw", {{"rollout", "belief"}}}}) {
+    const Belief belief{{{0, 1}, {3, 1}}};
+    BOOST_TEST(catalog()
+                   .make_solver(solver, model, settings)
+                   .plan(belief, {4, {.simulations = 100}})
+                   .action != 0U);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(infinite_horizon_bounds_hold_the_legal_value) {

@@ -113,6 +113,31 @@ void for_each_ignored_method([[maybe_unused]] Note note) {
     note("std::uint64_t state_key(const State&) const");
   if constexpr (ATPOMDP_NAMES(rollout_action) && !HasRolloutPolicy<Model>)
     note("Action rollout_action(const State&, Rng&) const");
+  using State = typename Model::State;
+  using Observation = typename Model::Observation;
+  if constexpr (ATPOMDP_NAMES(start_given) &&
+                !requires(const Model& model) { model.start_given(Index{}); })
+    note("Belief start_given(Index) const");
+  if constexpr (ATPOMDP_NAMES(parse_observation) &&
+                !requires(const Model& model, const std::string& text) {
+                  model.parse_observation(text);
+                })
+    note("Observation parse_observation(const std::string&) const");
+  if constexpr (ATPOMDP_NAMES(action_name) &&
+                !requires(const Model& model, ActionOf<Model> action) {
+                  model.action_name(action);
+                })
+    note("std::string action_name(Action) const");
+  if constexpr (ATPOMDP_NAMES(state_name) &&
+                !requires(const Model& model, const State& state) { model.state_name(state); })
+    note("std::string state_name(const State&) const");
+  if constexpr (ATPOMDP_NAMES(observation_name) &&
+                !requires(const Model& model, const Observation& seen) {
+                  model.observation_name(seen);
+                })
+    note("std::string observation_name(const Observation&) const");
+  if constexpr (ATPOMDP_NAMES(map) && ATPOMDP_NAMES(cell) && !GridModel<Model>)
+    note("std::vector<std::string> map() const, with Cell cell(const State&) const");
   if constexpr (ATPOMDP_NAMES(transitions) && !FiniteStateModel<Model>)
     note("Row transitions(Index, Action) const, with the rest of FiniteStateModel");
 }

@@ -251,6 +251,11 @@ class Erased final : public ErasedModel {
       if (!add_numbers(typed_.sample_action(typed_.sample_start(rng), rng), numbers))
         found.push_back(hidden_contents_warning("Action", "results lack", "action_numbers"));
     }
+    if constexpr (std::default_initializable<Observation> && !NumbersObservations<Model>) {
+      if (std::vector<double> numbers; !add_numbers(Observation{}, numbers))
+        found.push_back(
+            hidden_contents_warning("Observation", "results lack", "observation_numbers"));
+    }
     return found;
   }
 

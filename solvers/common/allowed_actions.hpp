@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -47,7 +48,9 @@ class AllowedActions {
     for (const auto& [state, weight] : belief) {
       if (model.terminal(state)) continue;
       for (Action action = 0; action < illegal_.size(); ++action) {
-        if (!model.action_is_legal(state, action)) illegal_[action] += weight;
+        if (!model.action_is_legal(state, action))
+          illegal_[action] +=
+              std::max(weight, std::numeric_limits<double>::min());  // even if it underflowed
       }
     }
   }

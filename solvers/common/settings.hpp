@@ -134,8 +134,8 @@ class Settings {
       // A double holds every whole number up to 2^53.
       const auto within = [](double limit) {
         return static_cast<std::int64_t>(
-            std::clamp(limit, std::max<double>(std::numeric_limits<T>::min(), -0x1p53),
-                       std::min<double>(std::numeric_limits<T>::max(), 0x1p53)));
+            std::clamp(limit, std::max(static_cast<double>(std::numeric_limits<T>::min()), -0x1p53),
+                       std::min(static_cast<double>(std::numeric_limits<T>::max()), 0x1p53)));
       };
       return static_cast<T>(given.integer(name, within(rule.least), within(rule.most)));
     } else if constexpr (std::is_floating_point_v<T>) {

@@ -1,5 +1,8 @@
 #include <atpomdp/solvers/exact/at_exact.hpp>
 
+#include <algorithm>
+#include <utility>
+
 #include <atpomdp/solvers/detail/bounds/refiner.hpp>
 #include <atpomdp/solvers/exact/detail/agreement.hpp>
 #include <atpomdp/solvers/exact/detail/belief_graph.hpp>
@@ -9,9 +12,10 @@
 namespace atpomdp {
 
 struct AtExact::Search {
-  Search(const ExplicitView& model, const AtExactOptions& options,
+  Search(const ExplicitView& given, const AtExactOptions& options,
          const detail::TableOptions& tables)
-      : model{model},
+      : unchanged{given},
+        model{options.all_actions ? given : given.forfeiting()},
         options{options},
         threads{tables.threads},
         lower{model, tables},
@@ -28,13 +32,30 @@ struct AtExact::Search {
     if (model.has_legal_actions() && !options.all_actions) agreement.emplace(model);
   }
 
-  void extend_tables(int horizon) {
+  void prepare(int horizon) {
     upper.extend(horizon);
     lower.extend(horizon);
+    // The proof from the start serves every belief of an episode, so it is set-up too.
+    if (agreement && !std::exchange(has_tried_start, true)) bounds_are_true(model.start(), {});
   }
 
-  bool bounds_are_true(const Belief& belief) {
-    return !agreement || agreement->holds_from(detail::live_mass(model, belief));
+  // A proof may fail again at every decision, so it leaves most of the time to the search.
+  bool bounds_are_true(const Belief& belief, Budget budget) {
+    if (!agreement) return true;
+    if (budget.seconds) *budget.seconds /= 4;
+    return agreement->holds_from(detail::live_mass(model, belief), BudgetMeter{budget});
+  }
+
+  // Forfeits that a policy cannot avoid would show as values below any that can be earned.
+  void mark_as_estimate(Decision& decision, int horizon) const {
+    decision.guarantee = std::min(decision.guarantee, Guarantee::estimated);
+    decision.regret_bound.reset();
+    const double least = options.tail ? detail::infinite_horizon_range(unchanged).lower
+                                      : detail::dead_end_value(unchanged, horizon);
+    for (Interval& value : decision.bounds) {
+      if (value.upper != kNotAllowed)
+        value = {std::max(value.lower, least), std::max(value.upper, least)};
+    }
   }
 
   Decision under_fixed_topology(const Topology& topology, const Belief& belief,
@@ -68,7 +89,8 @@ struct AtExact::Search {
     return decision;
   }
 
-  ExplicitView model;
+  ExplicitView unchanged;
+  ExplicitView model;  // in which an illegal action forfeits, unless all actions count
   AtExactOptions options;
   int threads;
   detail::LowerTable lower;
@@ -76,6 +98,7 @@ struct AtExact::Search {
   detail::BeliefGraph graph;
   detail::Refiner refiner;
   std::optional<detail::Agreement> agreement;  // if only legal actions count
+  bool has_tried_start = false;
   detail::Node* root = nullptr;
 };
 
@@ -85,7 +108,7 @@ AtExact::AtExact(const ExplicitView& model, const AtExactOptions& options) {
     throw InputError{"tail bounds cannot be used with a fixed topology", "tail"};
   if (options.tail) detail::infinite_horizon_range(model);
   search_ = std::make_unique<Search>(
-      options.all_actions ? model : model.forfeiting(), options,
+      model, options,
       detail::TableOptions{.informed = !options.topology,
                            .infinite_horizon = options.tail,
                            .threads = detail::resolve_threads(options.threads),
@@ -96,30 +119,23 @@ AtExact::AtExact(AtExact&&) noexcept = default;
 AtExact& AtExact::operator=(AtExact&&) noexcept = default;
 AtExact::~AtExact() = default;
 
-void AtExact::prepare(int horizon) {
-  search_->extend_tables(horizon);
-  // The proof from the start serves every belief of an episode, so it counts as set-up.
-  if (search_->agreement) search_->bounds_are_true(search_->model.start());
-}
+void AtExact::prepare(int horizon) { search_->prepare(horizon); }
 
 Decision AtExact::plan(const Belief& belief, const Request& request) {
   detail::check_belief(belief, search_->model.state_count());
-  search_->extend_tables(request.horizon);
+  prepare(request.horizon);
   const BudgetMeter meter{request.budget};
   search_->root = nullptr;
   const auto allowed =
       search_->agreement ? AllowedActions{search_->model, belief.entries()} : AllowedActions{};
   if (allowed.is_dead_end()) return allowed.last_resort();
-  const bool proved = search_->bounds_are_true(belief);
+  const bool proved = search_->bounds_are_true(belief, request.budget);
   const std::optional<Topology>& topology = search_->options.topology;
   Decision decision =
       topology ? search_->under_fixed_topology(*topology, belief, allowed, request.horizon, meter)
                : search_->by_refinement(belief, allowed, request, meter);
   decision.restricted = allowed.restricted();
-  if (!proved) {
-    decision.guarantee = std::min(decision.guarantee, Guarantee::estimated);
-    decision.regret_bound.reset();
-  }
+  if (!proved) search_->mark_as_estimate(decision, request.horizon);
   decision.seconds = meter.seconds();
   return decision;
 }

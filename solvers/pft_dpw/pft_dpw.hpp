@@ -50,8 +50,10 @@ class PftDpw {
     for (; simulations < limit && !live_.empty() && arena_.bytes() < options_.memory &&
            !meter.interrupted();
          ++simulations) {
-      simulate(root, history, request.horizon);
-      if (root.edges == nullptr) break;  // a dead end
+      const double value = simulate(root, history, request.horizon, meter);
+      if (std::isnan(value) && !meter.interrupted())
+        throw InputError{"the model gave a reward or a value that is not a number"};
+      if (std::isnan(value) || root.edges == nullptr) break;  // interrupted, or a dead end
     }
 
     Decision decision = model_.abilities().continuous_actions ? best_drawn(root, belief, alive)
@@ -96,7 +98,8 @@ class PftDpw {
     return width == 0 || width < k * std::pow(visits, alpha);
   }
 
-  double simulate(Node& node, History history, int steps) {
+  // Gives kUnknown, and counts for nothing, if the meter interrupts its rollout.
+  double simulate(Node& node, History history, int steps, const BudgetMeter& meter) {
     if (steps == 0 || node.belief.empty()) return 0;
     widen_actions(node, history);
     if (node.edges == nullptr) return detail::dead_end_value(model_, steps);
@@ -107,8 +110,9 @@ class PftDpw {
     if (child.observation != nullptr)
       model_.extend_history(history, *edge.action, *child.observation);
     const double later =
-        is_new ? leaves_.value(child.belief, std::move(history), steps - 1, sampler_, rng_)
-               : simulate(child, std::move(history), steps - 1);
+        is_new ? leaves_.value(child.belief, std::move(history), steps - 1, sampler_, meter, rng_)
+               : simulate(child, std::move(history), steps - 1, meter);
+    if (std::isnan(later)) return later;
     const double value = child.reward + model_.discount() * child.alive * later;
     ++node.visits;
     edge.mean += (value - edge.mean) / ++edge.visits;
@@ -214,9 +218,9 @@ class PftDpw {
   }
 
   Decision best_drawn(const Node& root, const ParticleBelief<State>& belief, double alive) {
-    const Edge* best = root.edges;
+    const Edge* best = nullptr;
     for (const Edge* edge = root.edges; edge != nullptr; edge = edge->sibling) {
-      if (edge->mean > best->mean) best = edge;
+      if (edge->visits > 0 && (best == nullptr || edge->mean > best->mean)) best = edge;
     }
     const double value = best != nullptr ? alive * best->mean : kUnknown;
     Decision decision{.bounds = {{value, value}}};

@@ -23,10 +23,8 @@ def start_document(results: Results) -> Document:
     if results.partial:
         stored, requested = map(sum, zip(*map(_progress, results._runs), strict=True))
         document.partial = f"Partial run: {stored:,} of {requested:,} trials"
-    if models := _certified_among_legal(results):
-        document.warnings.append(
-            f"Certificates are about legal actions only on {', '.join(models)}."
-        )
+    if cases := _certified_among_legal(results):
+        document.warnings.append(f"Certified among legal actions only: {'; '.join(cases)}.")
     if failed := len(results.failures):
         document.warnings.append(
             f"Failed trials: {failed:,}. No mean includes them; failures.csv gives their causes."
@@ -88,12 +86,12 @@ def section(results: Results) -> Section:
 
 
 def _certified_among_legal(results: Results) -> list[str]:
-    """The models on which some certificate is about a restricted set of actions."""
+    """The cases in which some certificate is about a restricted set of actions."""
     cases: set[int] = set()
     for read in results._slices("steps"):
         if (restricted := read("restricted") == 1).any():
             cases.update(read("case")[restricted & (read("certified") == 1)].tolist())
-    return sorted({results._cases[index].model for index in cases})
+    return [f"{case.name} on {case.model}" for case in results._cases if case.index in cases]
 
 
 def _field(key: str, heading: str, unit: _units.Unit = _units.number) -> Column[Record]:

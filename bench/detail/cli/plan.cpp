@@ -40,11 +40,13 @@ void check_drawable(const PlanArguments& arguments, bool checked) {
 
 void draw(const Node* root, const AnyModel& model, const std::string& path) {
   if (root == nullptr) return warn({"no tree was searched, so none was drawn"});
-  const TreeLabels labels{
+  TreeLabels labels{
       .actions = model.action_count(),
       .discount = model.discount(),
       .action = [&](Action action) { return model.action_name(action); },
       .observation = [&](Index observation) { return name_of_observation(model, observation); }};
+  if (model.abilities().legal_actions && model.abilities().explicit_model)
+    labels.forfeit = model.rows().forfeiting().reward_range().lower * (1 - 1e-9);
   write_file(path, [&](std::ostream& out) { write_graphviz(*root, labels, out); });
 }
 

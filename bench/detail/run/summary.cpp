@@ -1,6 +1,6 @@
 #include <atpomdp/bench/detail/run/summary.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <algorithm>
 #include <cmath>
 #include <cstring>
@@ -89,9 +89,13 @@ void print_summary(const Manifest& manifest, const Tally& tally) {
   }
   print_columns("><<<>>>>>>>", rows);
   if (shown < manifest.cases.size()) fmt::print("and {} more\n", manifest.cases.size() - shown);
-  if (std::ranges::any_of(tally.cases,
-                          [](auto& each) { return each.certified && each.restricted; }))
-    fmt::print("Where the model has legal actions, \"certified\" is among those only.\n");
+  std::vector<std::size_t> restricted;
+  for (std::size_t index = 0; index < shown; ++index) {
+    if (tally.cases[index].certified > 0 && tally.cases[index].restricted > 0)
+      restricted.push_back(index);
+  }
+  if (!restricted.empty())
+    fmt::print("Certified among legal actions only: case {}\n", fmt::join(restricted, ", "));
 }
 
 std::string failures_text(const Tally& tally) {

@@ -14,10 +14,10 @@ namespace atpomdp::detail {
 namespace {
 
 namespace fs = std::filesystem;
-using Json = nlohmann::json;
+using SortedJson = nlohmann::json;
 
-std::string dump(const Json& json) {
-  return json.dump(-1, ' ', false, Json::error_handler_t::replace);
+std::string dump(const SortedJson& json) {
+  return json.dump(-1, ' ', false, SortedJson::error_handler_t::replace);
 }
 
 std::string spec_of(const Case& which) {
@@ -30,7 +30,7 @@ std::string spec_of(const Case& which) {
                {"steps", which.steps}});
 }
 
-Parameters parameters_from(const Json& object) {
+Parameters parameters_from(const SortedJson& object) {
   Parameters parameters;
   for (const auto& item : object.items()) parameters.set(item.key(), item.value());
   return parameters;
@@ -119,7 +119,7 @@ class Checker {
   // Also leaves the case with only the settings that its solver uses.
   CaseInfo described(Case& which) const {
     CaseInfo info = describe_(which);
-    const Json used = Json::parse(info.parameters);
+    const SortedJson used = SortedJson::parse(info.parameters);
     if (overrides_.particles && used.contains("particles")) {
       which.settings.set("particles", std::to_string(*overrides_.particles));
       info = describe_(which);
@@ -153,7 +153,7 @@ class Checker {
   CheckedExperiment checked_;
   std::map<std::array<std::string, 3>, std::size_t> places_;
   std::map<std::string, double> loading_;
-  Json hashes_ = Json::object();
+  SortedJson hashes_ = SortedJson::object();
 };
 
 }  // namespace
@@ -164,7 +164,7 @@ CheckedExperiment check_experiment(const Experiment& experiment, const Overrides
 }
 
 Case case_from_spec(const std::string& spec, const fs::path& folder) {
-  const Json json = Json::parse(spec);
+  const SortedJson json = SortedJson::parse(spec);
   return {{json.at("source"), folder, parameters_from(json.at("set")), json.at("history"),
            json.at("belief")},
           json.at("solver"),
@@ -182,7 +182,7 @@ std::string given_settings(const CaseRow& row) {
 }
 
 void check_model_files(const std::string& model_hashes, const fs::path& folder) {
-  const Json hashes = Json::parse(model_hashes);
+  const SortedJson hashes = SortedJson::parse(model_hashes);
   for (const auto& item : hashes.items()) {
     const fs::path file = folder / item.key();
     if (item.value() != sha256_of_file(file)) {

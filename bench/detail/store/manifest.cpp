@@ -9,7 +9,7 @@
 namespace atpomdp::detail {
 namespace {
 
-using Json = nlohmann::json;
+using SortedJson = nlohmann::json;
 
 // Each list of names below serves both reading and writing.
 void each_attribute(auto& manifest, auto visit) {
@@ -60,11 +60,13 @@ struct Change {
 };
 
 // The first key whose value differs between two JSON objects, looking inside nested ones.
-std::optional<Change> first_change(const Json& before, const Json& after) {
-  for (const Json* side : {&before, &after}) {
+std::optional<Change> first_change(const SortedJson& before, const SortedJson& after) {
+  for (const SortedJson* side : {&before, &after}) {
     for (const auto& item : side->items()) {
-      const auto at = [&](const Json& all) { return all.value(item.key(), Json{}); };
-      const auto shown = [](const Json& value) { return value.is_null() ? "unset" : value.dump(); };
+      const auto at = [&](const SortedJson& all) { return all.value(item.key(), SortedJson{}); };
+      const auto shown = [](const SortedJson& value) {
+        return value.is_null() ? "unset" : value.dump();
+      };
       if (at(before) == at(after)) continue;
       if (at(before).is_object() && at(after).is_object()) {
         return first_change(at(before), at(after));
@@ -75,11 +77,11 @@ std::optional<Change> first_change(const Json& before, const Json& after) {
   return std::nullopt;
 }
 
-Json identity(const CaseRow& row, const CaseRow& other) {
-  Json values = Json::parse(row.parameters);
-  const Json theirs = Json::parse(other.parameters);
-  const Json spec = Json::parse(row.spec);
-  const Json given = spec.value("settings", Json::object());
+SortedJson identity(const CaseRow& row, const CaseRow& other) {
+  SortedJson values = SortedJson::parse(row.parameters);
+  const SortedJson theirs = SortedJson::parse(other.parameters);
+  const SortedJson spec = SortedJson::parse(row.spec);
+  const SortedJson given = spec.value("settings", SortedJson::object());
   for (auto value = values.begin(); value != values.end();) {
     const std::string& key = value.key();
     const bool counts = theirs.contains(key) || given.contains(key) || spec.contains(key);
@@ -90,7 +92,7 @@ Json identity(const CaseRow& row, const CaseRow& other) {
 
 bool is_sound(const Manifest& manifest) {
   const auto is_object = [](const std::string& text) {
-    return Json::parse(text, nullptr, false).is_object();
+    return SortedJson::parse(text, nullptr, false).is_object();
   };
   for (const CaseRow& row : manifest.cases) {
     if (!is_object(row.parameters) || !is_object(row.spec) || row.trials < 1) return false;
@@ -149,9 +151,9 @@ void write_manifest(const Manifest& manifest, Hdf5File& file) {
 
 std::optional<std::string> what_changed(const Manifest& before, const Manifest& after) {
   const auto totals = [](const Manifest& manifest) {
-    return Json{{"seed", manifest.seed},
-                {"traces", manifest.traces},
-                {"the number of cases", manifest.cases.size()}};
+    return SortedJson{{"seed", manifest.seed},
+                      {"traces", manifest.traces},
+                      {"the number of cases", manifest.cases.size()}};
   };
   const auto in_words = [](const Change& change) {
     return fmt::format("{} changed from {} to {}", change.key, change.before, change.after);
@@ -165,8 +167,8 @@ std::optional<std::string> what_changed(const Manifest& before, const Manifest& 
                          in_words(*change));
     }
   }
-  if (const auto change =
-          first_change(Json::parse(before.model_hashes), Json::parse(after.model_hashes))) {
+  if (const auto change = first_change(SortedJson::parse(before.model_hashes),
+                                       SortedJson::parse(after.model_hashes))) {
     return fmt::format("the contents of the model file '{}' changed", change->key);
   }
   return std::nullopt;

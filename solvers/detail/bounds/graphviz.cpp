@@ -37,10 +37,10 @@ void write_graphviz(const Node& root, const TreeLabels& labels, std::ostream& ou
       const Edge& edge = edges[action];
       const std::string id = fmt::format("b{}a{}", at, action);
       const char* style = edge.closed ? "solid" : "dashed";
-      fmt::print(out,
-                 "  {} [shape=box, style={}, label=\"{}, {}\\n{}\"];\n  b{} -> {} [style={}];\n",
-                 id, style, escaped(labels.action(action)), edge.closed ? "closed" : "open",
-                 shown(edge.value), at, id, style);
+      fmt::print(
+          out, "  {} [shape=box, style={}, label=\"{}, {}\\n{}\"];\n  b{} -> {} [style={}];\n", id,
+          style, escaped(labels.action(action)), edge.closed ? "closed" : "open",
+          edge.value.upper <= labels.forfeit ? "not allowed" : shown(edge.value), at, id, style);
       for (const Branch& branch : edge.branches()) {
         if (branch.weight == 0) continue;
         const std::size_t child = std::ranges::find(nodes, branch.node) - nodes.begin();

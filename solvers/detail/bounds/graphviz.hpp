@@ -13,6 +13,7 @@ struct TreeLabels {
   double discount;
   std::function<std::string(Action)> action;
   std::function<std::string(Index)> observation;
+  double forfeit = -kInfinity;  // an edge that is worth no more than this is not allowed
   std::size_t most_nodes = 200;
 };
 

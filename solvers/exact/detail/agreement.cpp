@@ -7,32 +7,34 @@ constexpr Index kUnmet = ~Index{0};
 
 }  // namespace
 
-bool Agreement::holds_from(std::span<const Entry> belief) {
+bool Agreement::holds_from(std::span<const Entry> belief, const BudgetMeter& meter) {
   parents_.resize(model_.state_count(), kUnmet);
   // Classes kept from other beliefs can only make the proof fail, so a failure is tried again
   // without them. The answer then does not depend on what was asked before.
   for (bool fresh = met_.empty();; fresh = true) {
-    if (extend(belief)) return true;
+    const Outcome outcome = extend(belief, meter);
+    if (outcome != Outcome::disagrees) return outcome == Outcome::agrees;
     forget();
     if (fresh) return false;
   }
 }
 
-bool Agreement::extend(std::span<const Entry> belief) {
+Agreement::Outcome Agreement::extend(std::span<const Entry> belief, const BudgetMeter& meter) {
   for (const Entry& entry : belief) {
     meet(entry.index);
     to_join_.emplace_back(belief.front().index, entry.index);
   }
   while (!to_join_.empty() || expanded_ < met_.size()) {
     if (to_join_.empty()) {
-      if (!expand(met_[expanded_++])) return false;
+      if (expanded_ % 64 == 0 && meter.interrupted()) return Outcome::interrupted;
+      if (!expand(met_[expanded_++])) return Outcome::disagrees;
       continue;
     }
     const auto [first, second] = to_join_.back();
     to_join_.pop_back();
-    if (!join(first, second)) return false;
+    if (!join(first, second)) return Outcome::disagrees;
   }
-  return true;
+  return Outcome::agrees;
 }
 
 // Notes where the state's legal actions lead. Gives false if it has none.

@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include <atpomdp/core/budget_meter.hpp>
 #include <atpomdp/core/explicit_view.hpp>
 
 namespace atpomdp::detail {
@@ -24,12 +25,15 @@ class Agreement {
   explicit Agreement(const ExplicitView& model) : model_{model} {}
 
   // `belief` holds live states. A proof is kept, so later beliefs of an episode cost only a scan.
-  bool holds_from(std::span<const Entry> belief);
+  // One that the meter interrupts gives false, and the next call carries it on.
+  bool holds_from(std::span<const Entry> belief, const BudgetMeter& meter);
 
  private:
   using Successors = absl::flat_hash_map<std::pair<Action, Index>, Index>;  // one state for each
 
-  bool extend(std::span<const Entry> belief);
+  enum class Outcome { agrees, disagrees, interrupted };
+
+  Outcome extend(std::span<const Entry> belief, const BudgetMeter& meter);
   bool expand(Index state);
   bool join(Index first, Index second);
   void meet(Index state);

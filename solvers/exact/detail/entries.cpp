@@ -7,7 +7,7 @@ namespace atpomdp::detail {
 namespace {
 
 template <class Options>
-Settings<Options> settings_of_both() {
+Settings<Options> exact_settings() {
   Settings<Options> settings;
   settings.add(edge_budget_setting());
   add_epsilon(settings, &Options::epsilon);
@@ -21,11 +21,11 @@ SolverEntry<ExactOptions> exact_entry() {
   return {.name = "exact",
           .description = "The full belief tree",
           .needs = {.explicit_model = true},
-          .settings = settings_of_both<ExactOptions>()};
+          .settings = exact_settings<ExactOptions>()};
 }
 
 SolverEntry<AtExactOptions> at_exact_entry() {
-  auto settings = settings_of_both<AtExactOptions>();
+  auto settings = exact_settings<AtExactOptions>();
   add_topology(settings, &AtExactOptions::topology);
   settings
       .add("tail", &AtExactOptions::tail,

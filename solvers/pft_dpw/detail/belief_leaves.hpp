@@ -40,14 +40,17 @@ class BeliefLeaves {
     if (guided_) guided_->prepare(horizon);
   }
 
-  double value(Particles belief, History history, int steps, Sampler<Model>& sampler, Rng& rng) {
+  // Gives kUnknown if the meter interrupts it.
+  double value(Particles belief, History history, int steps, Sampler<Model>& sampler,
+               const BudgetMeter& meter, Rng& rng) {
     if (steps == 0 || belief.empty()) return 0;
     if (estimate_) {
       double mean = 0;
       for (const auto& [state, weight] : belief) mean += weight * (*estimate_)(state, steps);
       return mean;
     }
-    if (options_.rollout == BeliefRollout::belief) return filtered(belief, steps, sampler, rng);
+    if (options_.rollout == BeliefRollout::belief)
+      return filtered(belief, steps, sampler, meter, rng);
     State state = draw_state(belief, rng);
     if (guided_) return roll_out(model_, *guided_, state, history, steps, rng);
     return roll_out(model_, random_, state, history, steps, rng);
@@ -55,9 +58,11 @@ class BeliefLeaves {
 
  private:
   // A rollout that carries the belief along, and is paid its mean rewards.
-  double filtered(Particles belief, int steps, Sampler<Model>& sampler, Rng& rng) {
+  double filtered(Particles belief, int steps, Sampler<Model>& sampler, const BudgetMeter& meter,
+                  Rng& rng) {
     double value = 0;
     for (double weight = 1; steps > 0; --steps) {
+      if (meter.interrupted()) return kUnknown;
       const ActionOf<Model> action = act_on(belief, steps, rng);
       if (!is_allowed(model_, belief, action))
         return value + weight * dead_end_value(model_, steps);

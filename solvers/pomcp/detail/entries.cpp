@@ -6,32 +6,30 @@
 namespace atpomdp::detail {
 namespace {
 
-using Options = PomcpChoices;
-
-Settings<Options> settings_of_both() {
-  return tree_search_settings<Options>().choose("rollout", &Options::rollout, {"random", "guided"},
-                                                "The rollout policy");
+Settings<PomcpChoices> pomcp_settings() {
+  return tree_search_settings<PomcpChoices>().choose("rollout", &PomcpChoices::rollout,
+                                                     {"random", "guided"}, "The rollout policy");
 }
 
 }  // namespace
 
-SolverEntry<Options> pomcp_entry() {
+SolverEntry<PomcpChoices> pomcp_entry() {
   return {.name = "pomcp",
           .description = "Monte Carlo tree search",
           .needs = {.observation_keys = true},
-          .settings = settings_of_both()};
+          .settings = pomcp_settings()};
 }
 
-SolverEntry<Options> at_pomcp_entry() {
-  Settings<Options> settings = settings_of_both().add(edge_budget_setting());
-  add_epsilon(settings, &Options::epsilon);
-  add_topology(settings, &Options::pattern);
+SolverEntry<PomcpChoices> at_pomcp_entry() {
+  Settings<PomcpChoices> settings = pomcp_settings().add(edge_budget_setting());
+  add_epsilon(settings, &PomcpChoices::epsilon);
+  add_topology(settings, &PomcpChoices::pattern);
   settings
-      .choose("selection", &Options::selection, {"random", "gap"},
+      .choose("selection", &PomcpChoices::selection, {"random", "gap"},
               "How the next edge to close is picked")
-      .add("refine_k", &Options::k, "Edge j closes after refine_k * j^refine_alpha simulations",
-           {.least = 1})
-      .add("refine_alpha", &Options::alpha, "The exponent in that schedule", {.least = 0.5});
+      .add("refine_k", &PomcpChoices::k,
+           "Edge j closes after refine_k * j^refine_alpha simulations", {.least = 1})
+      .add("refine_alpha", &PomcpChoices::alpha, "The exponent in that schedule", {.least = 0.5});
   return {.name = "at-pomcp",
           .description = "Monte Carlo tree search that closes edges as it goes",
           .baseline = "pomcp",

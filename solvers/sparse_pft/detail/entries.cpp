@@ -6,37 +6,35 @@
 namespace atpomdp::detail {
 namespace {
 
-using Options = SparsePftOptions;
-
-Settings<Options> settings_of_both() {
-  return Settings<Options>{}
+Settings<SparsePftOptions> sparse_pft_settings() {
+  return Settings<SparsePftOptions>{}
       .add(edge_budget_setting())
-      .add("particles", &Options::particles, "Particles in each node",
+      .add("particles", &SparsePftOptions::particles, "Particles in each node",
            {.least = 1, .most = INT32_MAX})
-      .add("observations", &Options::observations, "Observations sampled under each closed edge",
-           {.least = 1, .most = INT32_MAX})
-      .add("lambda", &Options::lambda, "The error per level in Theorem 2's confidence",
+      .add("observations", &SparsePftOptions::observations,
+           "Observations sampled under each closed edge", {.least = 1, .most = INT32_MAX})
+      .add("lambda", &SparsePftOptions::lambda, "The error per level in Theorem 2's confidence",
            {.least = 0});
 }
 
 }  // namespace
 
-SolverEntry<Options> sparse_pft_entry() {
+SolverEntry<SparsePftOptions> sparse_pft_entry() {
   return {.name = "sparse-pft",
           .description = "Sparse sampling over particle beliefs",
           .needs = {.likelihood = true},
-          .settings = settings_of_both()};
+          .settings = sparse_pft_settings()};
 }
 
-SolverEntry<Options> at_sparse_pft_entry() {
-  Settings<Options> settings = settings_of_both();
-  add_epsilon(settings, &Options::epsilon);
-  add_topology(settings, &Options::pattern);
+SolverEntry<SparsePftOptions> at_sparse_pft_entry() {
+  Settings<SparsePftOptions> settings = sparse_pft_settings();
+  add_epsilon(settings, &SparsePftOptions::epsilon);
+  add_topology(settings, &SparsePftOptions::pattern);
   settings
-      .add("tables", &Options::tables,
+      .add("tables", &SparsePftOptions::tables,
            "Bounds open edges from tables or the model's own bounds where it can, not by sampling")
       .add(
-          "revealed_particles", &Options::revealed_particles,
+          "revealed_particles", &SparsePftOptions::revealed_particles,
           "Samples for each step from a revealed state",
           {.least = 1, .most = INT32_MAX, .unset = "as particles if the model is explicit, else 1"})
       .add_all(skip_settings());

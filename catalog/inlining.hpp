@@ -6,7 +6,7 @@
 namespace atpomdp {
 
 // Compiles the built-in solvers again for this type of model, with its step inlined. They then
-// decide the same, a few nanoseconds a step sooner, and the file takes much longer to compile.
+// decide the same, sooner where a step is cheap, but the file takes much longer to compile.
 template <PomdpModel Model>
 void inline_solvers(Catalog& catalog) {
   detail::add_built_in_solvers([&](const auto& entry, const auto& make) {

@@ -135,7 +135,7 @@ FetchContent_Declare(atpomdp GIT_REPOSITORY "$url" GIT_TAG $commit OVERRIDE_FIND
 FetchContent_MakeAvailable(atpomdp)
 add_subdirectory(../examples/\${EXAMPLE} example)
 END
-  # Unoptimised and in one piece, which takes a third of the time.
+  # Unoptimised and in one piece, since this checks only that the targets link and run.
   build fetcher fetched -DEXAMPLE=control_loop -DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON "${planners_alone[@]}"
   run_without_suite "$(program_in fetched/example)"
   # The clone has just compiled the suite, so here it is enough that its targets resolve.

@@ -6,6 +6,7 @@ option(ATPOMDP_SUITE "Build the command line, which needs MPI and HDF5" ${PROJEC
 option(ATPOMDP_TESTS "Build the tests, which need Boost.Test" ${PROJECT_IS_TOP_LEVEL})
 option(ATPOMDP_MICRO "Build the microbenchmarks, which need Google Benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(ATPOMDP_INSTALL "Add the rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
+option(ATPOMDP_INLINE "Compile the solvers again for each built-in model, so that they run faster" ON)
 option(ATPOMDP_WERROR "Treat compiler warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

@@ -120,7 +120,7 @@ check_git() {
 
   git clone --quiet "$url" clone
   # Other stages test the optimised build, so this one is made in the quickest way that still runs.
-  ATPOMDP_CMAKE_FLAGS='-DCMAKE_UNITY_BUILD=ON -DCMAKE_CXX_FLAGS_RELEASE=-O1' clone/run build
+  ATPOMDP_CMAKE_FLAGS='-DCMAKE_UNITY_BUILD=ON -DCMAKE_CXX_FLAGS_RELEASE=-O1 -DATPOMDP_INLINE=OFF' clone/run build
   cmake --install clone/build --prefix "$scratch/prefix" >/dev/null
   cp -r clone/docs/examples .
   rm -rf clone
@@ -136,7 +136,8 @@ FetchContent_MakeAvailable(atpomdp)
 add_subdirectory(../examples/\${EXAMPLE} example)
 END
   # Unoptimised and in one piece, since this checks only that the targets link and run.
-  build fetcher fetched -DEXAMPLE=control_loop -DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON "${planners_alone[@]}"
+  build fetcher fetched -DEXAMPLE=control_loop -DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON \
+    -DATPOMDP_INLINE=OFF "${planners_alone[@]}"
   run_without_suite "$(program_in fetched/example)"
   # The clone has just compiled the suite, so here it is enough that its targets resolve.
   cmake -S fetcher -B fetched-suite -DEXAMPLE=model -DATPOMDP_SUITE=ON >/dev/null

@@ -22,14 +22,15 @@ add_custom_target(atpomdp_build_info
   BYPRODUCTS "${build_info}.cpp" COMMENT "Noting the commit" VERBATIM)
 add_dependencies(atpomdp_bench atpomdp_build_info)
 
-file(GLOB sources CONFIGURE_DEPENDS detail/run/*.cpp detail/spec/*.cpp detail/store/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS detail/run/*.cpp detail/spec/*.cpp detail/store/*.cpp
+     detail/tune/*.cpp)
 target_sources(atpomdp_bench PRIVATE "${build_info}.cpp" ${sources})
 target_link_libraries(atpomdp_bench PRIVATE
   HDF5::HDF5 MPI::MPI_CXX OpenMP::OpenMP_CXX OpenSSL::Crypto Threads::Threads
   tomlplusplus::tomlplusplus ZLIB::ZLIB)
 
 atpomdp_test(experiment
-  SOURCES tests/scheduler_tests.cpp tests/spec_tests.cpp tests/store_tests.cpp
+  SOURCES tests/race_tests.cpp tests/scheduler_tests.cpp tests/spec_tests.cpp tests/store_tests.cpp
   LIBRARIES atpomdp::bench)
 atpomdp_fuzzer(experiment SOURCES tests/fuzz_experiments.cpp
                detail/spec/experiment.cpp detail/spec/sweep.cpp

@@ -44,11 +44,34 @@ Catalog::Catalog(const std::vector<Setting>& more) : solvers_{common_settings_an
   detail::add_table_models(*this);
   detail::add_rocksample(*this);
   detail::add_light_dark(*this);
+  // Release 0.1 left the remaining names free, so its programs may use them for their own.
+  const std::size_t first_models = models_.size();
+  detail::add_light_dark_integer(*this);
+  detail::add_laser_tag(*this);
+  detail::add_sub_hunt(*this);
+  detail::add_vdp_tag(*this);
+  replaceable_models_ =
+      detail::names_of(std::vector(models_.begin() + first_models, models_.end()));
+  for (const char* name : {"pomcpow", "pft-dpw", "despot", "aems2"})
+    solvers_.make_replaceable(name);
 }
 
 void Catalog::add_erased_model(const ModelInfo& info, MakeModel make) {
-  if (detail::named(models_, info.name) != nullptr)
-    throw InputError{fmt::format("there is already a model named '{}'", info.name)};
+  if (!info.trial_seed.empty()) {
+    const Parameter* seed = detail::named(info.parameters, info.trial_seed);
+    if (seed == nullptr || seed->type != Parameter::Type::integer || !seed->fallback.empty()) {
+      throw InputError{
+          fmt::format("the trial_seed of model '{}' must name an integer parameter with no default",
+                      info.name)};
+    }
+  }
+  if (const ModelInfo* known = detail::named(models_, info.name)) {
+    if (std::erase(replaceable_models_, info.name) == 0)
+      throw InputError{fmt::format("there is already a model named '{}'", info.name)};
+    const std::ptrdiff_t place = known - models_.data();
+    models_.erase(models_.begin() + place);
+    model_makers_.erase(model_makers_.begin() + place);
+  }
   models_.push_back(info);
   model_makers_.push_back(std::move(make));
 }

@@ -102,6 +102,7 @@ class Catalog {
 
   std::vector<ModelInfo> models_;
   std::vector<MakeModel> model_makers_;
+  std::vector<std::string> replaceable_models_;
   detail::SolverTable solvers_;
 };
 

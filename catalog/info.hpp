@@ -12,6 +12,9 @@ struct ModelInfo {
   std::string name;
   std::string description;
   std::vector<Parameter> parameters{};
+  // The name of an integer parameter with no default, which makes part of the model at random. An
+  // experiment that does not set it gives it a new value for each trial.
+  std::string trial_seed{};
 };
 
 // For a solver that reads its own settings, and is compiled for each type of model. A SolverEntry

@@ -10,7 +10,9 @@ namespace atpomdp {
 template <PomdpModel Model>
 void inline_solvers(Catalog& catalog) {
   detail::add_built_in_solvers([&](const auto& entry, const auto& make) {
-    catalog.solver_table().bind<Model>(entry(), make);
+    const auto listed = entry();
+    if (!catalog.solver_table().was_replaced(listed.name))
+      catalog.solver_table().bind<Model>(listed, make);
   });
 }
 

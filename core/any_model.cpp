@@ -41,6 +41,7 @@ AnyModel::Observation AnyModel::parse_observation(const std::string& text) const
 
 std::vector<std::string> AnyModel::map() const { return erased_->map(); }
 Cell AnyModel::cell(const State& state) const { return erased_->cell(state); }
+Cell AnyModel::target_cell(const State& state) const { return erased_->target_cell(state); }
 std::vector<std::string> AnyModel::warnings() const { return erased_->warnings(); }
 
 namespace detail {

@@ -139,12 +139,13 @@ class AnyModel {
     return erased_->observation_at(index);
   }
 
-  // For an explicit model: its rows, a step of many states at once, and an observation alone.
+  // For an explicit model: its rows, and a step of many states at once.
   [[nodiscard]] ExplicitView rows() const { return erased_->rows(); }
   void advance_all(std::span<Index> states, Action action, Rng& rng) const {
     erased_->advance_all(states, action, rng);
   }
-  Observation sample_observation(Action action, const State& next, Rng& rng) const {
+  // For an explicit model, or one with a separate sensor.
+  Observation sample_observation(const AnyAction& action, const State& next, Rng& rng) const {
     return erased_->sample_observation(action, next, rng);
   }
 
@@ -161,6 +162,7 @@ class AnyModel {
   // By default the map is empty, and every state is off it.
   [[nodiscard]] std::vector<std::string> map() const;
   [[nodiscard]] Cell cell(const State& state) const;
+  [[nodiscard]] Cell target_cell(const State& state) const;
 
   // What is likely a slip in the model's class, in words for its author.
   [[nodiscard]] std::vector<std::string> warnings() const;

@@ -15,6 +15,12 @@
 
 namespace atpomdp {
 
+// An action that was executed, and the observation that it brought.
+struct LastStep {
+  AnyAction action;
+  AnyValue observation;
+};
+
 // What a solver is asked for one decision.
 struct Request {
   int horizon = 1;  // counts decisions: 1 is the immediate reward
@@ -25,6 +31,9 @@ struct Request {
   std::function<bool(std::span<const Interval>)> enough{};
   // The model's History of the episode so far, if it keeps one. Empty stands for the start.
   AnyValue history{};
+  // What has happened since this solver's last decision, if that was one step ago. With it a solver
+  // can keep the part of its tree that still applies.
+  std::optional<LastStep> last_step{};
 };
 
 enum class Guarantee {

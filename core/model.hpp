@@ -25,6 +25,13 @@ struct Step {
   double reward;
 };
 
+// A step without its observation.
+template <class State>
+struct Transition {
+  State next;
+  double reward;
+};
+
 namespace detail {
 
 template <class Model, class ModelAction>

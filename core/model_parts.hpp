@@ -117,6 +117,24 @@ concept HasMeanReward = requires(const Model& model, const typename Model::State
   { model.reward(state, action) } -> std::convertible_to<double>;
 };
 
+// The model can draw the two halves of a step apart, so a solver pays for no observation that it
+// does not use.
+template <class Model>
+concept HasSeparateSensor = requires(const Model& model, const typename Model::State& state,
+                                     ActionOf<Model> action, Rng& rng) {
+  {
+    model.sample_transition(state, action, rng)
+    } -> std::same_as<Transition<typename Model::State>>;
+  { model.sample_observation(action, state, rng) } -> std::same_as<typename Model::Observation>;
+};
+
+// The agent is after something on the map, which a drawing shows too.
+template <class Model>
+concept HasTarget = GridModel<Model> &&
+    requires(const Model& model, const typename Model::State& state) {
+  { model.target_cell(state) } -> std::convertible_to<Cell>;
+};
+
 // Which layers and optional parts a model has, for code that learns this at run time.
 struct Abilities {
   bool continuous_actions = false;
@@ -137,6 +155,8 @@ struct Abilities {
   bool upper_bound = false;
   bool values_hold_memory =
       false;  // whether states or observations may hold any outside themselves
+  bool separate_sensor = false;
+  bool target = false;
 };
 
 }  // namespace atpomdp

@@ -59,20 +59,25 @@ class ParticleFilter {
                        const Observation* observation, std::size_t count) {
     std::vector<Particle<State>> survivors;
     survivors.reserve(count);
-    for (const State& state : from.resample(count, rng_)) {
+    for (State& state : from.resample(count, rng_)) {
       if (model_.terminal(state) || !detail::can_step(model_, state, action)) continue;
-      auto step = model_.step(state, action, rng_);
-      const double weight = observation == nullptr ? 1 : weigh(action, step, *observation);
-      if (weight > 0 && !model_.terminal(step.next))
-        survivors.push_back({std::move(step.next), weight});
+      const double weight = move_and_weigh(state, action, observation);
+      if (weight > 0 && !model_.terminal(state)) survivors.push_back({std::move(state), weight});
     }
     return survivors.empty() ? MaybeBelief{} : MaybeBelief{std::move(survivors)};
   }
 
-  double weigh(const ActionOf<Model>& action, const Step<State, Observation>& step,
-               const Observation& observation) const {
-    if (model_.abilities().likelihood) return model_.likelihood(action, step.next, observation);
-    return model_.observation_key(step.observation) == model_.observation_key(observation) ? 1 : 0;
+  double move_and_weigh(State& state, const ActionOf<Model>& action,
+                        const Observation* observation) {
+    if (model_.abilities().likelihood && model_.abilities().separate_sensor) {
+      model_.advance(state, action, rng_);
+    } else {
+      auto step = model_.step(state, action, rng_);
+      state = std::move(step.next);
+      if (observation != nullptr && !model_.abilities().likelihood)
+        return model_.observation_key(step.observation) == model_.observation_key(*observation);
+    }
+    return observation == nullptr ? 1 : model_.likelihood(action, state, *observation);
   }
 
   // The last step may only have been unlucky, so it is tried with many more particles. Or the true

@@ -3,8 +3,9 @@ find_package(fmt REQUIRED)
 find_package(pugixml REQUIRED)
 
 atpomdp_library(domains
-  beacon.cpp light_dark.cpp rocksample.cpp tag.cpp tiger.cpp tunnel.cpp
-  detail/grid.cpp detail/navigation.cpp files/read.cpp files/write.cpp
+  beacon.cpp laser_tag.cpp light_dark.cpp light_dark_integer.cpp rocksample.cpp sub_hunt.cpp tag.cpp
+  tiger.cpp tunnel.cpp vdp_tag.cpp
+  detail/beams.cpp detail/grid.cpp detail/navigation.cpp detail/rock_tours.cpp files/read.cpp files/write.cpp
   files/detail/factor.cpp files/detail/name_list.cpp files/detail/pomdp.cpp files/detail/pomdpx.cpp
   files/detail/rewards.cpp files/detail/source.cpp files/detail/text.cpp files/detail/variables.cpp
   files/detail/written_rows.cpp files/detail/xml.cpp)
@@ -13,7 +14,7 @@ target_link_libraries(atpomdp_domains
   PRIVATE absl::flat_hash_map absl::flat_hash_set absl::strings fmt::fmt pugixml::pugixml)
 
 atpomdp_test(domains SHARED_SUITE
-  SOURCES tests/built_in_test.cpp tests/pomdp_test.cpp tests/pomdpx_test.cpp
+  SOURCES tests/benchmarks_test.cpp tests/built_in_test.cpp tests/pomdp_test.cpp tests/pomdpx_test.cpp
   LIBRARIES atpomdp::domains)
 set_source_files_properties(tests/pomdpx_test.cpp PROPERTIES
                             COMPILE_DEFINITIONS "ATPOMDP_TEST_FOLDER=\"${CMAKE_CURRENT_SOURCE_DIR}/tests\"")

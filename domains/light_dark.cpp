@@ -18,7 +18,7 @@ std::span<const Parameter> light_dark_parameters() {
       {"goal_reward", real, "10", "Paid for stopping there"},
       {"miss_reward", real, "-10", "Paid for stopping elsewhere"},
       {"move_reward", real, "0", "Paid for a move"},
-      {"bin_width", real, "1", "The POMCP solvers take observations in one bin as equal"},
+      {"bin_width", real, "1", "The POMCPs and despot take observations in one bin as equal"},
       {"discount", real, "0.9", "The discount"}};
   return parameters;
 }

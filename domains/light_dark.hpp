@@ -52,7 +52,7 @@ class LightDark {
            (std::numbers::sqrt2 * deviation(next));
   }
 
-  // The POMCP solvers branch on these bins.
+  // The POMCPs and DESPOT branch on these bins.
   [[nodiscard]] std::uint64_t observation_key(Observation observation) const {
     return bin(observation);
   }

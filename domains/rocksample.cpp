@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <algorithm>
+#include <bit>
 #include <cmath>
 #include <limits>
 
@@ -11,7 +12,7 @@
 namespace atpomdp {
 namespace {
 
-constexpr std::size_t kMostRocks = 24;  // the start belief lists every combination
+constexpr std::size_t kMostRocks = RockSample::kMostRocks;
 enum Heading : Action { kNorth, kEast, kSouth, kWest, kFirstCheck };
 constexpr std::array<Cell, 4> kHeadings{{{0, 1}, {1, 0}, {0, -1}, {-1, 0}}};
 
@@ -73,9 +74,19 @@ RockSample::RockSample(const Parameters& given) {
   const Parameters parameters = given.completed(rocksample_parameters(), "model 'rocksample'");
   discount_ = parameters.real("discount", 0, 1);
   place(parameters);
+  const double exit = parameters.real("exit_reward");
+  const double crash = parameters.real("crash_reward");
+  // Walking east never earns less than this, so a crash that does is never optimal.
+  const bool may_crash = crash >= std::min(0.0, exit);
   for (int x = 0; x < size_; ++x) {
-    for (int y = 0; y < size_; ++y) add_effects({x, y}, parameters);
+    for (int y = 0; y < size_; ++y) {
+      add_effects({x, y}, parameters);
+      add_site({x, y}, may_crash);
+    }
   }
+  sites_.push_back({.position = {size_, 0}, .legal = ~0U});
+  tours_ = {size_, rocks_, {parameters.real("good_reward"), exit, std::max(0.0, crash), discount_}};
+  bad_rock_gain_ = std::max(0.0, parameters.real("bad_reward"));
   effects_.insert(effects_.end(), actions_, Effect{.cell_after = end_});
   for (const Effect& effect : effects_) {
     const auto [least, most] = std::ranges::minmax(effect.rewards);
@@ -135,13 +146,70 @@ void RockSample::add_effects(Cell at, const Parameters& parameters) {
                                   {parameters.real("bad_reward"), parameters.real("good_reward")}});
 }
 
-bool RockSample::inside(Cell position) const {
-  return std::min(position.x, position.y) >= 0 && std::max(position.x, position.y) < size_;
+// It follows add_effects() for the same cell.
+void RockSample::add_site(Cell at, bool may_crash) {
+  Site& site = sites_.emplace_back(Site{at});
+  for (Action action = 0; action < actions_; ++action) {
+    if (may_crash || action == kEast || effect(state_at(at), action).cell_after != end_)
+      site.legal |= 1U << action;
+  }
+  for (Action move = 0; move < kFirstCheck; ++move) {
+    for (Index rock = 0; rock < rock_count_; ++rock) {
+      const Cell offset{rocks_[rock].x - at.x, rocks_[rock].y - at.y};
+      if (offset.x * kHeadings[move].x + offset.y * kHeadings[move].y > 0)
+        site.ahead[move] |= 1U << rock;
+    }
+  }
 }
 
-Cell RockSample::position(State state) const {
-  const auto index = static_cast<int>(state >> rock_count_);
-  return {index / size_, index % size_};
+RockSample::History RockSample::start_history() const {
+  const State all = (1U << rock_count_) - 1;
+  History history{.cell = start_, .hopeful = all, .doubtful = all, .preferred = 0};
+  history.preferred = preferred_after(history);
+  return history;
+}
+
+void RockSample::extend_history(History& history, Action action, Observation observation) const {
+  // Their rule checks a rock at most this often, and until one reading leads by this many.
+  constexpr int kMostChecks = 5;
+  constexpr int kSureLead = 2;
+  const Effect& done = effect(history.cell, action);
+  history.cell = done.cell_after;
+  const auto mark = [&](State& rocks, bool holds) {
+    rocks = (rocks & ~done.rock) | (holds ? done.rock : 0);
+  };
+  if (done.rock != 0) {
+    const int rock = std::countr_zero(done.rock);
+    std::int8_t& lead = history.leads[rock];
+    const int reading = observation == kGood ? 1 : -1;
+    if (action + 1 == actions_) {
+      lead = -kMostChecks - kSureLead;
+    } else if (done.good_readings[1] == 1) {
+      lead = static_cast<std::int8_t>(reading * (kMostChecks + kSureLead));
+    } else if (std::abs(lead) < kMostChecks + kSureLead) {
+      lead = static_cast<std::int8_t>(lead + reading);
+    }
+    if (history.checks[rock] < kMostChecks) ++history.checks[rock];
+    mark(history.hopeful, lead >= 0);
+    mark(history.promising, lead > 0);
+    mark(history.doubtful, std::abs(lead) < kSureLead && history.checks[rock] < kMostChecks);
+  }
+  history.preferred = preferred_after(history);
+}
+
+std::uint32_t RockSample::preferred_after(const History& history) const {
+  const Action sample = actions_ - 1;
+  if ((effect(history.cell, sample).rock & history.promising) != 0) return 1U << sample;
+  if (history.hopeful == 0) return 1U << kEast;
+  std::uint32_t preferred = history.doubtful << kFirstCheck;
+  const Site& site = sites_[history.cell >> rock_count_];
+  for (Action move = 0; move < kFirstCheck; ++move)
+    preferred |= std::uint32_t{(site.ahead[move] & history.hopeful) != 0} << move;
+  return preferred;
+}
+
+bool RockSample::inside(Cell position) const {
+  return std::min(position.x, position.y) >= 0 && std::max(position.x, position.y) < size_;
 }
 
 Cell RockSample::cell(State state) const {

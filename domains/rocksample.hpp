@@ -2,12 +2,14 @@
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <span>
 #include <string>
 #include <vector>
 
 #include <atpomdp/core/model.hpp>
 #include <atpomdp/core/parameters.hpp>
+#include <atpomdp/domains/detail/rock_tours.hpp>
 
 namespace atpomdp {
 
@@ -17,6 +19,19 @@ class RockSample {
  public:
   using State = Index;  // cell << rocks | one bit for each good rock; the last state is terminal
   using Observation = Index;
+
+  static constexpr std::size_t kMostRocks = 24;  // the start belief lists every combination
+
+  // What the checks have said so far.
+  struct History {
+    State cell;               // as in a state
+    State hopeful;            // a bit for each rock that is unsampled, and has not looked bad
+    State promising = 0;      // for each of those that has looked good
+    State doubtful;           // for each that is worth another check
+    std::uint32_t preferred;  // a bit for each action
+    std::array<std::int8_t, kMostRocks> leads{};  // good readings less bad ones
+    std::array<std::uint8_t, kMostRocks> checks{};
+  };
 
   explicit RockSample(const Parameters& given = {});
 
@@ -53,6 +68,33 @@ class RockSample {
   [[nodiscard]] Step<State, Observation> step(State state, Action action, Rng& rng) const {
     const State next = sample_next(state, action, rng);
     return {next, sample_observation(action, next, rng), reward(state, action)};
+  }
+
+  // A crash is not legal, unless it pays enough that it might be the best action.
+  [[nodiscard]] bool action_is_legal(State state, Action action) const {
+    return (sites_[state >> rock_count_].legal >> action & 1U) != 0;
+  }
+
+  // Silver and Veness's preferences (2010). The rover samples a rock that has looked good, and
+  // leaves when all have looked bad. Otherwise it nears or checks one that might be good.
+  [[nodiscard]] History start_history() const;
+  void extend_history(History& history, Action action, Observation observation) const;
+  [[nodiscard]] bool action_is_preferred(State state, const History& history, Action action) const {
+    // A history starts at the model's start, so it says nothing of an episode from elsewhere.
+    return (state ^ history.cell) >> rock_count_ == 0 && (history.preferred >> action & 1U) != 0;
+  }
+
+  // The value of walking east, and the value with the rocks seen.
+  [[nodiscard]] double value_lower_bound(State state, int steps) const {
+    return terminal(state) ? 0 : tours_.exit_value(position(state), steps);
+  }
+  [[nodiscard]] double value_upper_bound(State state, int steps) const {
+    if (terminal(state) || steps == 0) return 0;
+    return tours_.value(position(state), state & ((1U << rock_count_) - 1), steps) +
+           bad_rock_gain_ * steps;
+  }
+  [[nodiscard]] double value_estimate(State state, int steps) const {
+    return value_upper_bound(state, steps);
   }
 
   // Heads for the nearest good rock, or else the exit.
@@ -97,6 +139,12 @@ class RockSample {
     }
   };
 
+  struct Site {
+    Cell position;
+    std::uint32_t legal = 0;       // a bit for each action
+    std::array<State, 4> ahead{};  // by move, a bit for each rock that it nears
+  };
+
   [[nodiscard]] const Effect& effect(State state, Action action) const {
     return effects_[(state >> rock_count_) * actions_ + action];
   }
@@ -104,10 +152,12 @@ class RockSample {
   [[nodiscard]] State state_at(Cell position) const {
     return static_cast<State>(position.x * size_ + position.y) << rock_count_;
   }
-  [[nodiscard]] Cell position(State state) const;
+  [[nodiscard]] Cell position(State state) const { return sites_[state >> rock_count_].position; }
   [[nodiscard]] bool inside(Cell position) const;
   void place(const Parameters& parameters);
   void add_effects(Cell at, const Parameters& parameters);
+  void add_site(Cell at, bool may_crash);
+  [[nodiscard]] std::uint32_t preferred_after(const History& history) const;
 
   int size_ = 0;
   std::vector<Cell> rocks_;
@@ -118,6 +168,9 @@ class RockSample {
   double discount_ = 1;
   Interval reward_range_;
   std::vector<Effect> effects_;
+  std::vector<Site> sites_;
+  detail::RockTours tours_;
+  double bad_rock_gain_ = 0;  // what sampling a bad rock pays, if that is positive
 };
 
 static_assert(ExplicitModel<RockSample> && GridModel<RockSample>);

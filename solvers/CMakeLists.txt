@@ -7,7 +7,10 @@ set(solver_folders
   exact
   sparse_pft
   pomcp
+  pomcpow
   pft_dpw
+  despot
+  aems
   qmdp
   random
 )
@@ -31,8 +34,8 @@ configure_file(detail/built_in_solvers.hpp.in
                "${ATPOMDP_INCLUDE_DIR}/atpomdp/detail/built_in_solvers.hpp" @ONLY)
 
 atpomdp_test(solvers SHARED_SUITE
-  SOURCES tests/exact_test.cpp tests/pomcp_test.cpp tests/reference_test.cpp tests/skipping_test.cpp
-          tests/sparse_pft_test.cpp
+  SOURCES tests/exact_test.cpp tests/opponents_test.cpp tests/pomcp_test.cpp tests/reference_test.cpp
+          tests/skipping_test.cpp tests/sparse_pft_test.cpp
   LIBRARIES atpomdp::solvers atpomdp::domains)
 # All that runs on more than one thread, for ThreadSanitizer.
 atpomdp_test(tasks SOURCES tests/tasks_test.cpp LIBRARIES atpomdp::solvers)

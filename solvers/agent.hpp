@@ -128,6 +128,7 @@ class Agent {
     const ActionOf<Model> action = *std::exchange(pending_, std::nullopt);
     tracker_.update(action, observation);
     recall(action, observation);
+    last_step_ = {erased(action), AnyValue::of(observation)};
     ++step_;
   }
 
@@ -187,6 +188,15 @@ class Agent {
     step_ = 0;
     if (model_.abilities().history) history_ = AnyValue::of(model_.start_history());
     pending_.reset();
+    last_step_.reset();
+  }
+
+  static AnyAction erased(const ActionOf<Model>& action) {
+    if constexpr (ContinuousActionModel<Model>) {
+      return AnyAction{AnyValue::of(action)};
+    } else {
+      return action;
+    }
   }
 
   [[nodiscard]] Request request(int step) const {
@@ -197,10 +207,13 @@ class Agent {
   }
 
   Decision plan() {
+    Request now = request(step_);
+    // A skipping check plans for other beliefs between two steps.
+    if (!options_.skip) now.last_step = last_step_;
     if constexpr (detail::MayBeFinite<Model>) {
-      if (tracker_.particles() == nullptr) return solver_.plan(tracker_.exact(), request(step_));
+      if (tracker_.particles() == nullptr) return solver_.plan(tracker_.exact(), now);
     }
-    return solver_.plan(*tracker_.particles(), request(step_));
+    return solver_.plan(*tracker_.particles(), now);
   }
 
   void check(const SkipOptions& options, Action action) {
@@ -230,6 +243,7 @@ class Agent {
   Rng rng_;
   int step_ = 0;
   AnyValue history_;
+  std::optional<LastStep> last_step_;
   std::optional<ActionOf<Model>> pending_;
   detail::Lookahead lookahead_;  // last, so that its thread ends before the solver does
 };

@@ -83,7 +83,7 @@ class Matcher:
         # An audit changes no decision. Exploration is tuned for each solver, so it may differ if
         # no case has the same.
         return self._matches(case, case.baseline, "audit", *ignored) or self._matches(
-            case, case.baseline, "audit", "exploration", *ignored
+            case, case.baseline, "audit", "exploration", "exploration_factor", *ignored
         )
 
     def _matches(self, case: Case, solver: str, *ignored: str) -> list[Case]:

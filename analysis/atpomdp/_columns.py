@@ -15,6 +15,10 @@ TRIALS: Column[Any] = Column("trials", "Trials", lambda row: len(row.trials), _u
 IDENTITY = (CASE, MODEL, SOLVER)
 
 RETURN = Column[Outcome]("return", "Discounted return", lambda row: row.mean("return"))
+PLAIN_RETURN = Column[Outcome]("plain_return", "Plain return", lambda row: row.mean("plain_return"))
+ESTIMATOR = Column[Outcome](
+    "return_estimator", "Estimator", lambda row: "controlled" if row.controlled else "plain"
+)
 STEPS = Column[Outcome]("steps", "Steps per episode", lambda row: row.mean("steps"))
 EPISODE_TIME = Column[Outcome](
     "plan_seconds",
@@ -38,7 +42,18 @@ CERTIFIED = Column[Outcome](
     lambda row: Estimate(0.0) if row.estimated else row.share("certified"),
     _units.percent,
 )
-SUMMARY = (*IDENTITY, TRIALS, RETURN, STEPS, EPISODE_TIME, DECISION_TIME, SETUP_TIME, CERTIFIED)
+SUMMARY = (
+    *IDENTITY,
+    TRIALS,
+    RETURN,
+    STEPS,
+    EPISODE_TIME,
+    DECISION_TIME,
+    SETUP_TIME,
+    CERTIFIED,
+    ESTIMATOR,
+    PLAIN_RETURN,
+)
 
 BASELINE = Column[Pair]("baseline", "Baseline", lambda row: row.reference.case.name)
 SPEEDUP = Column[Pair]("speedup", "Speed-up over the baseline", Pair.speedup, _units.factor)

@@ -15,6 +15,7 @@ from atpomdp._sections import (
     bounds,
     budgets,
     episodes,
+    league,
     returns,
     runs,
     runtime,
@@ -26,6 +27,7 @@ from atpomdp._sections import (
 from atpomdp._study import Study
 
 _SECTIONS = (
+    league.section,
     runtime.section,
     returns.section,
     budgets.section,

@@ -118,6 +118,11 @@ class Results:
         return self.table("observations")
 
     @cached_property
+    def maps(self) -> pd.DataFrame:
+        """The cells that are not blank, for traced trials that have a map of their own."""
+        return self.table("maps")
+
+    @cached_property
     def failures(self) -> pd.DataFrame:
         return self.table("failures")
 

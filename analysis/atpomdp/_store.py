@@ -22,13 +22,18 @@ Slice = Callable[[str], NDArray[Any]]  # gives any column of some consecutive ro
 FORMAT_VERSION = 2
 TABLES = (
     *("cases", "trials", "steps", "bounds", "beliefs", "failures", "launches"),
-    *("actions", "observations"),
+    *("actions", "observations", "maps"),
 )
 
 _NUMBERS = {"case": "i4", "trial": "i4", "step": "i4", "component": "i4", "value": "f8"}
-# What format 1 lacks. Its files read as if these tables were empty, and these columns held zeros.
-_LATER_TABLES = {"actions": _NUMBERS, "observations": _NUMBERS}
-_LATER_COLUMNS = {"trials": {"restricted": "i4"}, "steps": {"restricted": "i1"}}
+_MAP = {"case": "i4", "trial": "i4", "x": "i4", "y": "i4", "letter": "S1"}
+# What format 1 lacks. Its files read as if these tables were empty, and these columns held NaN if
+# they are real, and otherwise zeros.
+_LATER_TABLES = {"actions": _NUMBERS, "observations": _NUMBERS, "maps": _MAP}
+_LATER_COLUMNS = {
+    "trials": {"restricted": "i4", "controlled_return": "f8"},
+    "steps": {"restricted": "i1", "target_x": "i4", "target_y": "i4"},
+}
 
 _KEYS = ("case", "trial", "step", "action", "component")
 _SLICE_ROWS = 1 << 19
@@ -89,7 +94,7 @@ class ResultsFile:
         def column(read: Slice, name: str) -> NDArray[Any]:
             kind = self._type(table, name)
             if (table, name) in self._absent:
-                return np.zeros(len(read("case")), kind)
+                return np.full(len(read("case")), np.nan if kind.kind == "f" else 0, kind)
             with self._errors():
                 values = _decode(read(name))
             if name != "case":

@@ -15,7 +15,10 @@ from atpomdp._results import Results
 from atpomdp._statistics import Estimate, Floats
 from atpomdp._steps import StepTotals, total_steps
 
-_COLUMNS = ("return", "steps", "plan_seconds", "check_seconds", "total_seconds", "setup_seconds")
+_COLUMNS = (
+    *("return", "controlled_return", "steps"),
+    *("plan_seconds", "check_seconds", "total_seconds", "setup_seconds"),
+)
 
 # A decision has a row of bounds for each action, so means of bounds stop at this many trials.
 BOUND_TRIALS = 1000
@@ -23,12 +26,17 @@ BOUND_TRIALS = 1000
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """A case with its stored trials. `outcome["return"]` has one figure for each."""
+    """A case with its stored trials. `outcome["return"]` has one figure for each.
+
+    That is the controlled return if every trial of the model has one, so that its cases compare
+    like with like. `outcome["plain_return"]` is always what the episode earned.
+    """
 
     case: Case
     colour: str
     trials: NDArray[np.int64]  # ascending
     columns: dict[str, Floats]
+    controlled: bool
 
     def __getitem__(self, column: str) -> Floats:
         return self.columns[column]
@@ -89,6 +97,13 @@ class Study:
         columns = {name: trials[name].to_numpy(float) for name in _COLUMNS} | self.steps.by_trial
         columns["later_steps"] = np.maximum(columns["steps"] - 1, 0)
         columns["compute_seconds"] = columns["plan_seconds"] + columns["check_seconds"]
+        lacking = np.unique(trials["case"][~np.isfinite(columns["controlled_return"])])
+        plain_models = {cases[index].model for index in lacking}
+        controlled = np.array([case.model not in plain_models for case in cases])
+        columns["plain_return"] = columns["return"]
+        columns["return"] = np.where(
+            controlled[trials["case"]], columns["controlled_return"], columns["return"]
+        )
         numbers = trials["trial"].to_numpy(np.int64)
         starts = np.searchsorted(trials["case"], np.arange(len(cases) + 1))
         colours = solver_colours(case.solver for case in cases)
@@ -98,6 +113,7 @@ class Study:
                 colours[case.solver],
                 numbers[start:end],
                 {name: values[start:end] for name, values in columns.items()},
+                bool(controlled[case.index]),
             )
             for case, start, end in zip(cases, starts[:-1], starts[1:], strict=True)
             if end > start

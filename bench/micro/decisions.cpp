@@ -10,12 +10,15 @@
 #include <atpomdp/domains/files/read.hpp>
 #include <atpomdp/domains/rocksample.hpp>
 #include <atpomdp/domains/tag.hpp>
+#include <atpomdp/solvers/aems/aems2.hpp>
 #include <atpomdp/solvers/common/any_solver.hpp>
+#include <atpomdp/solvers/despot/despot.hpp>
 #include <atpomdp/solvers/exact/at_exact.hpp>
 #include <atpomdp/solvers/exact/exact.hpp>
 #include <atpomdp/solvers/pft_dpw/pft_dpw.hpp>
 #include <atpomdp/solvers/pomcp/at_pomcp.hpp>
 #include <atpomdp/solvers/pomcp/pomcp.hpp>
+#include <atpomdp/solvers/pomcpow/pomcpow.hpp>
 #include <atpomdp/solvers/qmdp/qmdp.hpp>
 #include <atpomdp/solvers/random/random.hpp>
 #include <atpomdp/solvers/sparse_pft/at_sparse_pft.hpp>
@@ -138,6 +141,11 @@ bool add_all() {
   long_range.add<RandomSolver<TableModel>>("random", "");
   beacon("beacon", "1,3", {10, {.simulations = 1000}})
       .add<PftDpw<TableModel>>("pft-dpw", "/simulations:1000");
+  beacon("beacon", "1,3", {10, {.simulations = 10'000}})
+      .add<Pomcpow<TableModel>>("pomcpow", "/simulations:10000");
+  beacon("beacon", "1,3", {10, {.simulations = 100}})
+      .add<Despot<TableModel>>("despot", "/simulations:100");
+  beacon("beacon", "1,3", {10, {.edges = 1000}}).add<Aems2>("aems2", "/edges:1000");
   add_pomcp(long_range, 10'000);
   add_pomcp(long_range, 100'000);
   add_pomcp(Scene<RockSample>{"rocksample", [] { return make_rocksample(); }, {20}}, 10'000);

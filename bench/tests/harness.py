@@ -16,7 +16,7 @@ import numpy as np
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("ATPOMDP_BIN", ROOT / "build/bin/atpomdp")).resolve()
-TABLES = ("trials", "steps", "bounds", "beliefs", "failures", "actions", "observations")
+TABLES = ("trials", "steps", "bounds", "beliefs", "failures", "actions", "observations", "maps")
 PATIENCE = 120  # seconds; only a hang reaches it
 
 LOOPBACK = {

@@ -106,7 +106,7 @@ BOOST_AUTO_TEST_CASE(the_tally_finds_the_gaps) {
   const Tally tally = results.tally(results.manifest());
   BOOST_CHECK((tally.missing == std::vector<Batch>{{0, 0, 1}, {0, 3, 2}, {0, 8, 2}, {1, 0, 10}}));
   BOOST_TEST(tally.failures() == 1);
-  BOOST_TEST(tally.cases[0].mean_return == (1 + 2 + 5 + 7) / 4.0,
+  BOOST_TEST(tally.cases[0].plain_return.value() == (1 + 2 + 5 + 7) / 4.0,
              boost::test_tools::tolerance(1e-12));
   BOOST_TEST(results.manifest().launches[0].trials == 5);
 

@@ -1,5 +1,6 @@
 """Files that earlier releases stored open whole, and extend. Never rewrite a released one."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -14,12 +15,14 @@ FILES = pytest.mark.parametrize(("name", "partial"), [("v1.h5", False), ("v1-kil
 
 
 def as_today(tables, today):
-    """Rows of format 1 with what format 2 adds: no more rows, and zeros in the new columns."""
+    """Rows of format 1 with what format 2 adds: no more rows, and NaN or 0 in new columns."""
     for name, columns in today.items():
         table = tables.setdefault(name, {})
         rows = len(table.get("case", []))
         for key, values in columns.items():
-            table.setdefault(key, np.zeros(rows, values.dtype))
+            table.setdefault(
+                key, np.full(rows, np.nan if values.dtype.kind == "f" else 0, values.dtype)
+            )
     return tables
 
 
@@ -34,6 +37,8 @@ def test_the_analysis_package_reads_every_row(name, partial):
     assert results.steps["restricted"].tolist() == [0] * 6
     assert list(results.observations) == ["case", "trial", "step", "component", "value"]
     assert results.observations.empty
+    assert results.maps.empty
+    assert results.trials["controlled_return"].isna().all()
 
 
 def test_the_analysis_package_reads_format_2():
@@ -68,3 +73,25 @@ def test_a_setting_that_format_1_lacked_extends_only_at_its_default(out, toml):
     shutil.copy(FORMATS / "v1.h5", out)
     source = toml(attribute(out, "experiment") + "all_actions = true")
     assert "all_actions changed from unset to true" in refusal("run", source, "-o", out)
+
+
+def test_a_run_of_format_1_keeps_the_defaults_that_it_began_with(out, toml, tmp_path):
+    shutil.copy(FORMATS / "v1-solvers.h5", out)
+    source = toml(attribute(out, "experiment"))
+    for trials in (3, 4):  # the second launch finds a file of format 2
+        atpomdp("run", source, "-o", out, "--trials", trials, "--threads", 1)
+    cases = analysis.load(out).cases
+    assert set(cases.query("solver == 'at-pomcp'")["refine_k"]) == {100}
+    assert set(cases.query("solver == 'pomcp'")["exploration_range"]) == {"rewards"}
+
+    # Today's program repeats the old trials from them, and would not from today's defaults.
+    old = read(FORMATS / "v1-solvers.h5")
+    fresh = tmp_path / "fresh.h5"
+    atpomdp("run", source, "-o", fresh, "--threads", 1)
+    for case in cases.query("model == 'tiger' and solver.str.endswith('pomcp')").index:
+        lowers = old["bounds"]["lower"][keys(old["bounds"]) == case << 32].tolist()
+        for results, same in ((FORMATS / "v1-solvers.h5", True), (out, True), (fresh, False)):
+            steps = json.loads(
+                atpomdp("replay", results, "--case", case, "--trial", 0, "--json").stdout
+            )["steps"]
+            assert ([each["lower"] for step in steps for each in step["actions"]] == lowers) == same

@@ -1,5 +1,4 @@
-#include <atpomdp/catalog/detail/built_in.hpp>
-#include <atpomdp/catalog/inlining.hpp>
+#include <atpomdp/catalog/detail/inline_built_in.hpp>
 #include <atpomdp/domains/light_dark.hpp>
 
 namespace atpomdp::detail {
@@ -9,7 +8,7 @@ void add_light_dark(Catalog& catalog) {
       {"light-dark", "Continuous navigation, with a sensor that is sharp only in the light",
        listed(light_dark_parameters())},
       &make_light_dark);
-  inline_solvers<LightDark>(catalog);
+  inline_built_in<LightDark>(catalog);
 }
 
 }  // namespace atpomdp::detail

@@ -1,5 +1,4 @@
-#include <atpomdp/catalog/detail/built_in.hpp>
-#include <atpomdp/catalog/inlining.hpp>
+#include <atpomdp/catalog/detail/inline_built_in.hpp>
 #include <atpomdp/domains/rocksample.hpp>
 
 namespace atpomdp::detail {
@@ -8,7 +7,7 @@ void add_rocksample(Catalog& catalog) {
   catalog.add_model({"rocksample", "A rover that senses rocks, and samples the good ones",
                      listed(rocksample_parameters())},
                     &make_rocksample);
-  inline_solvers<RockSample>(catalog);
+  inline_built_in<RockSample>(catalog);
 }
 
 }  // namespace atpomdp::detail

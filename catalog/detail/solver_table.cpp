@@ -47,7 +47,8 @@ void SolverTable::declare(const SolverInfo& info) {
 
 void SolverTable::declare(ListedSolver solver, std::optional<Needs> needs,
                           std::function<void(const Parameters&)> check) {
-  if (rows_.contains(solver.name))
+  const bool replaces = rows_.contains(solver.name);
+  if (replaces && !rows_.at(solver.name).replaceable)
     throw InputError{fmt::format("there is already a solver named '{}'", solver.name)};
   for (const Setting& setting : solver.settings) {
     if (named(solver.settings, setting.name) != &setting) {
@@ -59,7 +60,8 @@ void SolverTable::declare(ListedSolver solver, std::optional<Needs> needs,
   std::vector<Setting> common = common_;
   std::erase_if(common, [&](const Setting& each) { return named(solver.settings, each.name); });
   solver.settings.insert(solver.settings.begin(), common.begin(), common.end());
-  rows_[solver.name] = {needs, std::move(check)};
+  rows_[solver.name] = {.needs = needs, .check = std::move(check), .replaces = replaces};
+  std::erase_if(listed_, [&](const ListedSolver& each) { return each.name == solver.name; });
   listed_.push_back(std::move(solver));
 }
 

@@ -67,6 +67,10 @@ class SolverTable {
     }
   }
 
+  // Lets a program declare a solver of its own under this name, which then takes its place.
+  void make_replaceable(const std::string& name) { rows_.at(name).replaceable = true; }
+  [[nodiscard]] bool was_replaced(const std::string& name) const { return rows_.at(name).replaces; }
+
   [[nodiscard]] const std::vector<Setting>& common() const { return common_; }
   [[nodiscard]] const std::vector<ListedSolver>& listed() const { return listed_; }
 
@@ -88,6 +92,8 @@ class SolverTable {
     std::optional<Needs> needs;  // none if its factories alone say what it serves
     std::function<void(const Parameters&)> check;
     std::map<std::type_index, Factory> factories{};
+    bool replaceable = false;
+    bool replaces = false;
   };
 
   void declare(ListedSolver solver, std::optional<Needs> needs,

@@ -1,5 +1,4 @@
-#include <atpomdp/catalog/detail/built_in.hpp>
-#include <atpomdp/catalog/inlining.hpp>
+#include <atpomdp/catalog/detail/inline_built_in.hpp>
 #include <atpomdp/domains/beacon.hpp>
 #include <atpomdp/domains/tag.hpp>
 #include <atpomdp/domains/tiger.hpp>
@@ -19,7 +18,7 @@ void add_table_models(Catalog& catalog) {
   catalog.add_model(
       {"tag", "Catch an opponent that is seen only in the same cell", listed(tag_parameters())},
       &make_tag);
-  inline_solvers<TableModel>(catalog);
+  inline_built_in<TableModel>(catalog);
 }
 
 }  // namespace atpomdp::detail

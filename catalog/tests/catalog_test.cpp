@@ -62,12 +62,12 @@ BOOST_AUTO_TEST_SUITE(catalogs)
 BOOST_AUTO_TEST_CASE(an_erased_model_gets_the_same_decisions_as_an_inlined_one) {
   for (int seed = 0; seed < 10; ++seed) {
     const TableModel model = varied_model(seed);
-    check_erasure(model, model.start(), 9);
+    check_erasure(model, model.start(), 12);
   }
   const RockSample rocks{{{"size", "4"}, {"rocks", "3"}}};
-  check_erasure(rocks, rocks.start(), 9);
+  check_erasure(rocks, rocks.start(), 12);
   Rng rng;
-  check_erasure(LightDark{}, sample_start_belief(LightDark{}, 50, rng), 6);
+  check_erasure(LightDark{}, sample_start_belief(LightDark{}, 50, rng), 8);
 }
 
 BOOST_AUTO_TEST_CASE(a_solver_by_name_is_the_class_with_those_options) {
@@ -119,6 +119,26 @@ BOOST_AUTO_TEST_CASE(settings_take_their_types_and_defaults_from_the_options) {
   BOOST_TEST(key_at_fault([&] { echo({{"tone", "shrill"}}); }) == "tone");
 }
 
+// A program of release 0.1 may have used any name that was then free.
+BOOST_AUTO_TEST_CASE(a_program_may_give_its_own_meaning_to_a_later_built_in_name) {
+  Catalog own;
+  const auto add = [&](const char* solver, const char* model) {
+    own.add_solver(SolverEntry<EchoOptions>{.name = solver, .description = ""},
+                   [](const AnyModel&, const EchoOptions& options) { return Echo{options}; });
+    own.add_model({model, ""}, [](const Parameters&) { return tiger(); });
+  };
+  add("despot", "laser-tag");
+  const TableModel model = tiger();
+  BOOST_TEST(own.make_solver("despot", model).plan(model.start(), {}).bounds.size() == 2U);
+  BOOST_TEST(own.load_model("laser-tag").model.action_count() == 3U);
+  BOOST_TEST(own.load_model("light-dark-integer").model.action_count() == 5U);
+  BOOST_TEST(own.solvers().size() == catalog().solvers().size());
+  BOOST_CHECK_THROW(add("despot", "new"), InputError);
+  BOOST_CHECK_THROW(add("pomcp", "new"), InputError);
+  BOOST_CHECK_THROW(add("mine", "laser-tag"), InputError);
+  BOOST_CHECK_THROW(add("ours", "tiger"), InputError);
+}
+
 BOOST_AUTO_TEST_CASE(no_setting_is_ignored) {
   const TableModel model = tiger();
   for (const auto& [key, value] : Parameters::Values{
@@ -134,11 +154,11 @@ BOOST_AUTO_TEST_CASE(a_solver_that_cannot_draw_actions_refuses_by_name) {
   const Darts model;
   for (const ListedSolver& solver : catalog().solvers()) {
     const std::string message = refusal([&] { (void)catalog().make_solver(solver.name, model); });
-    if (solver.name == "pft-dpw" || solver.name == "random") {
+    if (solver.name == "pomcpow" || solver.name == "pft-dpw" || solver.name == "random") {
       BOOST_TEST(message == "");
     } else {
       BOOST_TEST(message.starts_with("solver '" + solver.name + "' cannot serve the continuous"));
-      BOOST_TEST(message.ends_with("these can: pft-dpw, random"));
+      BOOST_TEST(message.ends_with("these can: pomcpow, pft-dpw, random"));
     }
   }
 }

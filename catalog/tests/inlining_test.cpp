@@ -15,8 +15,8 @@ BOOST_AUTO_TEST_CASE(a_model_with_every_part_gets_the_same_decisions_when_inline
     const Restricted tables = seed % 2 == 0 ? rooms_model(seed) : disagreeing_model(seed);
     const Bulky model{tables};
     const Request request{3, {.simulations = 200}};
-    for (const char* name :
-         {"sparse-pft", "at-sparse-pft", "pomcp", "at-pomcp", "pft-dpw", "random"}) {
+    for (const char* name : {"sparse-pft", "at-sparse-pft", "pomcp", "at-pomcp", "pomcpow",
+                             "pft-dpw", "despot", "random"}) {
       const auto plan = [&](const Catalog& from) {
         return from.make_solver(name, model).plan(model.particles(tables.start()), request);
       };
@@ -39,6 +39,11 @@ BOOST_AUTO_TEST_CASE(widening_finds_the_best_legal_continuous_action) {
     BOOST_TEST((aim <= reach && std::abs(aim - std::min(reach, 0.4)) < 0.02), aim);
     auto erased = catalog().make_solver("pft-dpw", model, {{"action_alpha", "0.4"}});
     BOOST_TEST(action_of(model, erased.plan(belief, request)).aim == aim);
+    const auto weighed = catalog()
+                             .make_solver("pomcpow", model, {{"action_alpha", "0.3"}})
+                             .plan(belief, {1, {.simulations = 100'000}});
+    BOOST_TEST(std::abs(action_of(model, weighed).aim - std::min(reach, 0.4)) < 0.08);
+    BOOST_TEST(action_of(model, weighed).aim <= reach);
     for (const Budget& none : {Budget{.seconds = 0}, Budget{.simulations = 0}}) {
       BOOST_TEST(action_of(model, erased.plan(belief, {5, none})).aim <= reach);
       BOOST_TEST(action_of(model, RandomSolver{model}.plan(belief, {5, none})).aim <= reach);

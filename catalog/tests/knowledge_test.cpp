@@ -82,7 +82,7 @@ double third_value(const std::string& solver, Parameters settings) {
 BOOST_AUTO_TEST_SUITE(knowledge, *boost::unit_test::tolerance(1e-12))
 
 BOOST_AUTO_TEST_CASE(rollouts_follow_the_history_of_the_episode_and_the_search) {
-  for (const char* solver : {"pomcp", "at-pomcp", "pft-dpw"}) {
+  for (const char* solver : {"pomcp", "at-pomcp", "pomcpow", "pft-dpw"}) {
     BOOST_TEST(third_value<RememberingParrot>(solver, {{"rollout", "guided"}}) == 20.0);
     BOOST_TEST(third_value<RememberingParrot>(solver, {}) == 20.0);  // by its preferred actions
   }
@@ -93,7 +93,7 @@ BOOST_AUTO_TEST_CASE(a_preferred_action_is_tried_first_unless_that_is_turned_off
   const ParticleBelief<Parrot::State> belief{{{{1, 1}, 1}}};
   const Request once{
       .horizon = 30, .budget = {.simulations = 1}, .history = AnyValue::of(std::vector{0, 1})};
-  for (const char* solver : {"pomcp", "pft-dpw"}) {
+  for (const char* solver : {"pomcp", "pomcpow", "pft-dpw"}) {
     BOOST_TEST(catalog().make_solver(solver, model).plan(belief, once).bounds[1].lower == 30.0);
     const Decision plain =
         catalog().make_solver(solver, model, {{"preferred", "false"}}).plan(belief, once);
@@ -101,8 +101,42 @@ BOOST_AUTO_TEST_CASE(a_preferred_action_is_tried_first_unless_that_is_turned_off
   }
 }
 
+// With no exploration, a first action's value shows which was picked below it.
+BOOST_AUTO_TEST_CASE(a_prior_counts_as_visits_of_the_preferred_action) {
+  const RememberingParrot model;
+  const auto value = [&](const char* visits) {
+    return catalog()
+        .make_solver("pomcp", model, {{"prior_visits", visits}, {"exploration", "1"}})
+        .plan(ParticleBelief<Parrot::State>{{{{0, 0}, 1}}}, {2, {.simulations = 2000}})
+        .bounds[0]
+        .lower;
+  };
+  // The prior's return is that of both steps, so the wrong second action never catches up with it.
+  BOOST_TEST(value("100000") > value("0"));
+  BOOST_TEST(value("100000") < 2);
+}
+
+BOOST_AUTO_TEST_CASE(despot_plays_the_models_policies_and_starts_from_its_bounds) {
+  for (const char* policy : {"random", "mode"})
+    BOOST_TEST(third_value<RememberingParrot>("despot", {{"default_policy", policy}}) == 20.0);
+  BOOST_TEST(third_value<KnowingParrot>("despot", {{"default_policy", "belief"}}) == 20.0);
+  const KnowingParrot model;
+  const Decision decision =
+      catalog()
+          .make_solver("despot", model, {{"scenarios", "4000"}})
+          .plan(ParticleBelief<Parrot::State>{{{{0, 1}, 1}}}, {60, {.simulations = 0}});
+  BOOST_CHECK_CLOSE(decision.bounds[1].upper, 60, 1e-9);
+  BOOST_CHECK_CLOSE(decision.bounds[1].lower, 1 + 0.5 * 59, 0.2);
+  const Parrot plain;
+  for (const char* policy : {"bound", "blind", "mode", "belief"}) {
+    const Parameters settings{{"default_policy", policy}};
+    BOOST_TEST(key_at_fault([&] { (void)catalog().make_solver("despot", plain, settings); }) ==
+               "default_policy");
+  }
+}
+
 BOOST_AUTO_TEST_CASE(leaves_take_the_models_estimate_or_its_belief_policy) {
-  for (const char* solver : {"pomcp", "at-pomcp", "pft-dpw"})
+  for (const char* solver : {"pomcp", "at-pomcp", "pomcpow", "pft-dpw"})
     BOOST_TEST(third_value<KnowingParrot>(solver, {{"leaves", "estimate"}}) == 1901.0);
   BOOST_TEST(third_value<KnowingParrot>("pft-dpw", {{"rollout", "belief"}}) == 20.0);
 }
@@ -211,6 +245,13 @@ BOOST_AUTO_TEST_CASE(memory_caps_count_what_states_and_observations_hold) {
     const Decision decision = plan(solver, Bulky{tables, kBallast, 0}, capped);
     BOOST_TEST((decision.bytes >= 3'000'000U && decision.bytes < 4'000'000U), solver);
     BOOST_TEST(decision.nodes * kHeld <= decision.bytes, solver);
+  }
+  for (const char* solver : {"pomcpow", "despot"}) {
+    const Parameters own = solver == std::string{"despot"}
+                               ? Parameters{{"memory", "3MB"}, {"scenarios", "10"}}
+                               : Parameters{{"memory", "3MB"}};
+    const Decision decision = plan(solver, Bulky{tables, kBallast, 0}, own);
+    BOOST_TEST((decision.bytes >= 3'000'000U && decision.nodes * kHeld <= decision.bytes), solver);
   }
   const Decision observed = plan("pft-dpw", Bulky{tables, 0, 10 * kBallast}, capped);
   BOOST_TEST(observed.nodes * 10 * kHeld <= observed.bytes);

@@ -232,6 +232,8 @@ BOOST_AUTO_TEST_CASE(sampled_solvers_converge_to_the_defined_values) {
       return decision.bounds[decision.action].lower - std::ranges::max(values);
     };
     BOOST_TEST(std::abs(error("pomcp", {})) < 0.7, "seed " << seed);
+    BOOST_TEST(std::abs(error("pomcpow", {})) < 0.7, "seed " << seed);
+    BOOST_TEST(std::abs(error("despot", {{"scenarios", "20000"}})) < 0.4, "seed " << seed);
     errors.push_back(error(
         "pft-dpw", {{"particles", "200"}, {"observation_k", "20"}, {"observation_alpha", "0"}}));
     BOOST_TEST(std::abs(errors.back()) < 3, "seed " << seed);

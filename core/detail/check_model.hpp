@@ -138,6 +138,13 @@ void for_each_ignored_method([[maybe_unused]] Note note) {
     note("std::string observation_name(const Observation&) const");
   if constexpr (ATPOMDP_NAMES(map) && ATPOMDP_NAMES(cell) && !GridModel<Model>)
     note("std::vector<std::string> map() const, with Cell cell(const State&) const");
+  if constexpr (ATPOMDP_NAMES(target_cell) && !HasTarget<Model>)
+    note("Cell target_cell(const State&) const, with map() and cell()");
+  if constexpr (ATPOMDP_NAMES(sample_transition) && !HasSeparateSensor<Model>) {
+    note(
+        "Transition<State> sample_transition(const State&, Action, Rng&) const, with "
+        "Observation sample_observation(Action, const State&, Rng&) const");
+  }
   if constexpr (ATPOMDP_NAMES(transitions) && !FiniteStateModel<Model>)
     note("Row transitions(Index, Action) const, with the rest of FiniteStateModel");
 }

@@ -56,7 +56,7 @@ class ErasedModel {
   [[nodiscard]] virtual std::int64_t observation_index(Value observation) const = 0;
   [[nodiscard]] virtual AnyValue observation_at(std::int64_t index) const = 0;
   virtual void advance_all(std::span<Index> states, Action action, Rng& rng) const = 0;
-  virtual AnyValue sample_observation(Action action, Value next, Rng& rng) const = 0;
+  virtual AnyValue sample_observation(Act action, Value next, Rng& rng) const = 0;
 
   [[nodiscard]] virtual std::string state_name(Value state) const = 0;
   [[nodiscard]] virtual std::string action_name(Act action) const = 0;
@@ -67,6 +67,7 @@ class ErasedModel {
   [[nodiscard]] virtual AnyValue parse_observation(const std::string& text) const = 0;
   [[nodiscard]] virtual std::vector<std::string> map() const = 0;
   [[nodiscard]] virtual Cell cell(Value state) const = 0;
+  [[nodiscard]] virtual Cell target_cell(Value state) const = 0;
   [[nodiscard]] virtual std::vector<std::string> warnings() const = 0;
 
   [[nodiscard]] virtual const std::type_info& type() const = 0;
@@ -182,8 +183,8 @@ class Erased final : public ErasedModel {
   void advance_all(std::span<Index> states, Action action, Rng& rng) const override {
     typed_.advance_all(states, action, rng);
   }
-  AnyValue sample_observation(Action action, Value next, Rng& rng) const override {
-    return AnyValue::of(typed_.sample_observation(action, in(next), rng));
+  AnyValue sample_observation(Act action, Value next, Rng& rng) const override {
+    return AnyValue::of(typed_.sample_observation(act(action), in(next), rng));
   }
 
   [[nodiscard]] std::string state_name(Value state) const override {
@@ -233,6 +234,10 @@ class Erased final : public ErasedModel {
   }
   [[nodiscard]] Cell cell(Value state) const override {
     if constexpr (GridModel<Model>) return model_.cell(in(state));
+    return {};
+  }
+  [[nodiscard]] Cell target_cell(Value state) const override {
+    if constexpr (HasTarget<Model>) return model_.target_cell(in(state));
     return {};
   }
 

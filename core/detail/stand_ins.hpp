@@ -63,7 +63,9 @@ class StandIns {
             .upper_bound = HasUpperBound<Model>,
             .values_hold_memory = !std::is_trivially_copyable_v<State> ||
                                   !std::is_trivially_copyable_v<Observation> ||
-                                  SizesStates<Model> || SizesObservations<Model>};
+                                  SizesStates<Model> || SizesObservations<Model>,
+            .separate_sensor = HasSeparateSensor<Model>,
+            .target = HasTarget<Model>};
   }
 
   [[nodiscard]] std::size_t action_count() const {
@@ -90,6 +92,10 @@ class StandIns {
       const double reward = model_->reward(state, action);
       state = model_->sample_next(state, action, rng);
       return reward;
+    } else if constexpr (HasSeparateSensor<Model>) {
+      auto moved = model_->sample_transition(state, action, rng);
+      state = std::move(moved.next);
+      return moved.reward;
     } else {
       auto stepped = step(state, action, rng);
       state = std::move(stepped.next);
@@ -257,9 +263,10 @@ class StandIns {
     }
   }
 
-  Observation sample_observation(Action action, const State& next, Rng& rng) const {
-    if constexpr (ExplicitModel<Model>) return model_->sample_observation(action, next, rng);
-    lacks("explicit tables");
+  Observation sample_observation(const Act& action, const State& next, Rng& rng) const {
+    if constexpr (ExplicitModel<Model> || HasSeparateSensor<Model>)
+      return model_->sample_observation(action, next, rng);
+    lacks("sample_observation()");
   }
 
  private:

@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include <atpomdp/core/model_parts.hpp>
 #include <atpomdp/core/parameters.hpp>
 
 namespace atpomdp {
@@ -19,6 +20,9 @@ namespace atpomdp {
 struct Setting : Parameter {
   std::string unset{};  // if it has no default, what holds without it, in words
   std::vector<std::string> choices{};
+  // The values that `tune` tries, on any model or only on one with this ability.
+  std::vector<std::string> suggested{};
+  bool Abilities::*suggested_with = nullptr;
 };
 
 // The values that a number may take, and what an optional one means when it is not given.
@@ -83,6 +87,14 @@ class Settings {
   }
   Settings& add_all(const std::vector<Setting>& settings) {
     for (const Setting& setting : settings) add(setting);
+    return *this;
+  }
+
+  // Has `tune` try these values of the setting that was added last. If an ability is given, the
+  // setting matters only on models that have it.
+  Settings& suggest(std::vector<std::string> values, bool Abilities::*with = nullptr) {
+    list_.at(list_.size() - 1).suggested = std::move(values);
+    list_.back().suggested_with = with;
     return *this;
   }
 

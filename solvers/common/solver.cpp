@@ -50,11 +50,9 @@ Interval value_range(Interval rewards, double discount, int first, int end) {
   return {std::min(rewards.lower, 0.0) * steps, std::max(rewards.upper, 0.0) * steps};
 }
 
-double exploration_constant(std::optional<double> given, Interval rewards) {
-  const double constant = given.value_or(rewards.gap());
-  if (!(constant >= 0) || !std::isfinite(constant))
-    throw InputError{"exploration must be finite and at least 0", "exploration"};
-  return constant;
+bool has_outgrown(std::uint64_t bytes, std::uint64_t cap) {
+  constexpr std::uint64_t kMostKept = 256 << 20U;
+  return bytes > std::min(cap / 2, kMostKept);
 }
 
 }  // namespace atpomdp::detail

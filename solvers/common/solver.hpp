@@ -43,8 +43,9 @@ double dead_end_value(const Model& model, int steps) {
   return value_range(model.reward_range(), model.discount(), 0, steps).lower;
 }
 
-// UCB's constant, which is by default the width of the reward range.
-double exploration_constant(std::optional<double> given, Interval rewards);
+// Whether a search that keeps its tree should start afresh instead. Old nodes must leave room for
+// the next search, and must not pile up over a long episode.
+bool has_outgrown(std::uint64_t bytes, std::uint64_t cap);
 
 }  // namespace detail
 }  // namespace atpomdp

@@ -4,6 +4,8 @@
 #include <cstdint>
 #include <optional>
 
+#include <atpomdp/solvers/common/exploration.hpp>
+#include <atpomdp/solvers/common/widening.hpp>
 #include <atpomdp/solvers/leaves/rollout.hpp>
 
 namespace atpomdp {
@@ -22,7 +24,11 @@ struct PftDpwOptions {
   double observation_alpha = 0.1;
   double action_k = 20;
   double action_alpha = 0.04;
-  std::optional<double> exploration{};  // UCB's constant; by default the width of the reward range
+  std::optional<double> exploration{};  // UCB's constant; by default a factor times a range
+  double exploration_factor = 1;
+  ExplorationRange exploration_range = ExplorationRange::returns;
+  std::optional<double> exploration_exponent{};  // makes UCB's bonus polynomial in the visits
+  FinalChoice final_choice = FinalChoice::mean;
   Leaves leaves = Leaves::rollout;
   BeliefRollout rollout = BeliefRollout::random;
   bool preferred = true;  // whether the model's preferred actions are tried first
@@ -31,7 +37,7 @@ struct PftDpwOptions {
 
 namespace detail {
 
-// Throws InputError unless the options make sense, and one step's particles fit in memory.
+// Throws InputError unless there are particles, and those of one step fit in memory.
 void check(const PftDpwOptions& options, std::size_t particle_bytes);
 
 }  // namespace detail

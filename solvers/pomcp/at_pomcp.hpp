@@ -26,8 +26,11 @@ class AtPomcp {
         threads_{std::min(2, detail::resolve_threads(options.threads))},
         topology_{options},
         lower_{model, options, options.memory / 2},
-        upper_{model, options, options.memory / 2} {
+        upper_{model, options, options.memory / 2},
+        reuses_{options.reuse} {
     detail::check_epsilon(epsilon_);
+    if (options.reuse && options.pattern)
+      throw InputError{"a tree cannot be reused under a fixed topology", "reuse"};
   }
 
   void prepare(int horizon) { leaves_.prepare(horizon); }
@@ -36,8 +39,15 @@ class AtPomcp {
     prepare(request.horizon);
     const BudgetMeter meter{request.budget};
     const AllowedActions allowed{model_, belief.particles()};
+    const bool follows = reuses_ && request.last_step && !allowed.is_dead_end();
+    if (!follows || !lower_.follow(*request.last_step, allowed) ||
+        !upper_.follow(*request.last_step, allowed)) {
+      topology_.clear();
+      lower_.clear();
+      upper_.clear();
+    }
     if (allowed.is_dead_end()) return allowed.last_resort();
-    const detail::StartSampler start{belief};
+    const detail::StartSampler start{belief.particles()};
     topology_.begin(request.rng.split(0), meter.edge_limit());
     lower_.begin(request, request.rng.split(1), allowed, leaves_, &topology_);
     upper_.begin(request, request.rng.split(2), allowed, leaves_, &topology_);
@@ -89,6 +99,7 @@ class AtPomcp {
   detail::ProgressiveTopology topology_;
   detail::SearchTree<Model, Rollout, detail::Branching::lower> lower_;
   detail::SearchTree<Model, Rollout, detail::Branching::upper> upper_;
+  bool reuses_;
 };
 
 }  // namespace atpomdp

@@ -19,7 +19,8 @@ class Pomcp {
   Pomcp(const Model& model, const PomcpOptions& options, Rollout rollout)
       : model_{model},
         leaves_{model, options, std::move(rollout)},
-        tree_{model, options, options.memory} {}
+        tree_{model, options, options.memory},
+        reuses_{options.reuse} {}
 
   void prepare(int horizon) { leaves_.prepare(horizon); }
 
@@ -27,9 +28,12 @@ class Pomcp {
     prepare(request.horizon);
     const BudgetMeter meter{request.budget};
     const AllowedActions allowed{model_, belief.particles()};
+    const bool follows = reuses_ && request.last_step && !allowed.is_dead_end();
+    if (!follows || !tree_.follow(*request.last_step, allowed)) tree_.clear();
     if (allowed.is_dead_end()) return allowed.last_resort();
     tree_.begin(request, request.rng, allowed, leaves_);
-    tree_.grow(detail::StartSampler{belief}, meter.simulation_limit(kDefaultSimulations), meter);
+    tree_.grow(detail::StartSampler{belief.particles()},
+               meter.simulation_limit(kDefaultSimulations), meter);
 
     Decision decision = decide_by_value(tree_.action_values());
     decision.restricted = allowed.restricted();
@@ -44,6 +48,7 @@ class Pomcp {
   detail::Complete<Model> model_;
   detail::LeafValues<Model, Rollout> leaves_;
   detail::SearchTree<Model, Rollout, detail::Branching::full> tree_;
+  bool reuses_;
 };
 
 }  // namespace atpomdp

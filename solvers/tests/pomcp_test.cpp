@@ -1,5 +1,6 @@
 #include <boost/test/unit_test.hpp>
 
+#include <atpomdp/core/bayes.hpp>
 #include <atpomdp/core/tests/random_models.hpp>
 #include <atpomdp/solvers/agent.hpp>
 #include <atpomdp/solvers/pomcp/at_pomcp.hpp>
@@ -38,15 +39,72 @@ void check_convergence(const PomcpOptions& options) {
   BOOST_TEST(late < early / 5);
 }
 
+// With one simulation of its own, the second decision is right only if it keeps its subtree.
+template <class Solver>
+void check_reuse() {
+  const TableModel model = tiger(0.95);
+  for (const Index heard : {0, 1}) {
+    const Belief next = update(model, model.start(), 0, heard);
+    const Dense optimal = optimal_values(model, next, 2);
+    const auto second = [&](bool reuse, bool follows) {
+      Solver solver{model, {.reuse = reuse}};
+      solver.plan(model.start(), simulating(3, 200'000));
+      Request request = simulating(2, 1);
+      if (follows) request.last_step = {0, AnyValue::of(heard)};
+      return solver.plan(next, request);
+    };
+    const Decision kept = second(true, true);
+    BOOST_TEST((kept.simulations == 1U && loss(optimal, kept.action) == 0));
+    BOOST_TEST(std::abs(kept.bounds[kept.action].lower - std::ranges::max(optimal)) < 1.5);
+    BOOST_TEST((second(false, true).nodes <= 2U && second(true, false).nodes <= 2U));
+  }
+}
+
 }  // namespace
 
 BOOST_AUTO_TEST_SUITE(pomcp)
 
+BOOST_AUTO_TEST_CASE(a_tree_is_kept_only_when_asked_and_after_a_step) {
+  check_reuse<Pomcp<TableModel>>();
+  check_reuse<AtPomcp<TableModel>>();
+  const TableModel model = tiger();
+  BOOST_CHECK_THROW((AtPomcp{model, {.pattern = "oc", .reuse = true}}), InputError);
+}
+
+BOOST_AUTO_TEST_CASE(an_agent_keeps_a_tree_within_an_episode_and_never_beyond) {
+  const TableModel model = tiger();
+  Agent agent{model, Pomcp{model, {.reuse = true}}, {.horizon = 5, .budget = {.simulations = 500}}};
+  const Decision first = agent.act().decision;
+  agent.observe(0);
+  BOOST_TEST(agent.act().decision.nodes > first.nodes);
+  agent.observe(0);
+  agent.reset(Rng{});
+  BOOST_CHECK(agent.act().decision.bounds == first.bounds);
+}
+
+BOOST_AUTO_TEST_CASE(exploration_follows_the_range_of_the_returns) {
+  detail::Exploration exploration{PomcpOptions{.exploration_factor = 0.5}, {-100, 10}};
+  for (const auto& [value, constant] : {std::pair{3, 55}, {3, 55}, {7, 2}, {5, 2}, {-13, 10}}) {
+    exploration.note(value);
+    BOOST_TEST(exploration.constant() == constant);
+  }
+  exploration.forget();
+  BOOST_TEST(exploration.constant() == 55);
+
+  const TableModel model = tiger();
+  const auto bounds = [&](const PomcpOptions& options) {
+    return Pomcp{model, options}.plan(model.start(), simulating(5, 1000)).bounds;
+  };
+  BOOST_CHECK(bounds({.exploration_range = ExplorationRange::rewards}) ==
+              bounds({.exploration = 110}));
+  BOOST_CHECK(bounds({}) != bounds({.exploration = 110}));
+}
+
 BOOST_AUTO_TEST_CASE(both_solvers_converge_to_the_optimal_value_and_action) {
   check_convergence<Pomcp<TableModel>>({});
   check_convergence<Pomcp<TableModel, GuidedRollout<TableModel>>>({});
-  check_convergence<AtPomcp<TableModel>>({.selection = EdgeSelection::random});
-  check_convergence<AtPomcp<TableModel>>({.selection = EdgeSelection::gap});
+  check_convergence<AtPomcp<TableModel>>({.k = 100, .selection = EdgeSelection::random});
+  check_convergence<AtPomcp<TableModel>>({});
 }
 
 BOOST_AUTO_TEST_CASE(with_every_edge_open_the_trees_converge_to_the_papers_bounds) {
@@ -61,8 +119,9 @@ BOOST_AUTO_TEST_CASE(with_every_edge_open_the_trees_converge_to_the_papers_bound
 
 BOOST_AUTO_TEST_CASE(edges_close_on_schedule) {
   const TableModel model = random_model(2, {.states = 10, .observations = 5});
-  BOOST_TEST(AtPomcp{model}.plan(model.start(), simulating(10, 100)).closed_edges == 0U);
-  BOOST_TEST(AtPomcp{model}.plan(model.start(), simulating(10, 1001)).closed_edges == 10U);
+  AtPomcp slow{model, {.k = 100}};
+  BOOST_TEST(slow.plan(model.start(), simulating(10, 100)).closed_edges == 0U);
+  BOOST_TEST(slow.plan(model.start(), simulating(10, 1001)).closed_edges == 10U);
   BOOST_TEST((AtPomcp{model, {.k = 10, .alpha = 2}}
                   .plan(model.start(), simulating(10, 1001))
                   .closed_edges == 10U));

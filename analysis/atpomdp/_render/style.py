@@ -16,7 +16,7 @@ BLUE = "#0072B2"
 ORANGE = "#E69F00"
 VERMILION = "#D55E00"
 
-MARKERS = "osD^vPX*"
+MARKERS = "osD^vPX*<>ph"
 DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
 
 STYLE: dict[str, Any] = {
@@ -54,10 +54,14 @@ _BUILT_IN = {
     "sparse-pft": ORANGE,
     "at-pomcp": "#009E73",
     "pomcp": "#CC79A7",
+    "pomcpow": "#882255",
+    "pft-dpw": "#999933",
+    "despot": "#332288",
+    "aems2": "#44AA99",
     "qmdp": INK,
     "random": "#999999",
 }
-_SPARE = ("#332288", "#882255", "#999933", "#117733", "#AA4499", "#44AA99")
+_SPARE = ("#117733", "#AA4499", "#661100", "#6699CC", "#DDCC77", "#CC6677")
 
 
 def solver_colours(solvers: Iterable[str]) -> dict[str, str]:

@@ -24,6 +24,15 @@ def line_styles(colours: Sequence[str]) -> list[dict[str, Any]]:
     return styles
 
 
+def estimator_note(outcomes: Sequence[Outcome]) -> str:
+    """A sentence to follow another, if any of these returns is the controlled one."""
+    models = list(dict.fromkeys(each.case.model for each in outcomes if each.controlled))
+    if not models:
+        return ""
+    where = "" if all(each.controlled for each in outcomes) else f" on {', '.join(models)}"
+    return f" Returns{where} are controlled: the mean is the same, and the noise mostly far less."
+
+
 def bounds_kind(outcome: Outcome) -> str:
     # Under this rule no step records a guarantee, whatever the solver.
     if outcome.case.settings.get("skip") == "published":

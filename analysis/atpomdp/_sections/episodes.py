@@ -1,4 +1,4 @@
-"""Draws episodes of grid models: the map, the path, the belief and the skipped steps."""
+"""Draws episodes on a map: the path, the target, the belief and the skipped steps."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -51,9 +51,15 @@ class _Episode:
     value: float
     path: NDArray[np.int64]  # x and y at each step, and where the episode ended; 0 if off the map
     skipped: NDArray[np.bool_]  # at each step
-    beliefs: pd.DataFrame
+    target: NDArray[np.int64]  # x and y at each step; all 0 if the model has none
+    beliefs: pd.DataFrame  # of where the target is, or else the agent
+    own_map: pd.DataFrame  # the cells that are not blank, if the trial has a map of its own
 
     def cells(self, letters: str) -> list[tuple[int, int]]:
+        if len(self.own_map):
+            return [
+                (x, y) for x, y, cell in self.own_map.itertuples(index=False) if cell in letters
+            ]
         rows = enumerate(reversed(self.case.map), start=1)
         return [(x, y) for y, row in rows for x, cell in enumerate(row, start=1) if cell in letters]
 
@@ -71,7 +77,7 @@ def section(study: Study, chosen: Sequence[tuple[int, int | None]]) -> Section |
             "episode" + (f"-{number}" if number > 1 else ""),
             f"Trial {episode.trial} of case {episode.case.index}: the path so far, and the belief "
             "on which the agent decided.",
-            partial(_draw, episode),
+            partial(_draw_line if _is_on_a_line(episode) else _draw, episode),
         )
         for number, episode in enumerate(episodes, start=1)
     ]
@@ -101,7 +107,8 @@ def _defaults(study: Study) -> list[tuple[Case, int]]:
 
 
 def _read(study: Study, trials: dict[Case, int]) -> list[_Episode]:
-    steps = study.rows_of("steps", ["x", "y", "skipped"], trials)
+    steps = study.rows_of("steps", ["x", "y", "target_x", "target_y", "skipped"], trials)
+    maps = study.rows_of("maps", ["x", "y", "letter"], trials)
     ends = study.rows_of("trials", ["last_x", "last_y", "return"], trials).set_index("case")
     beliefs = study.rows_of("beliefs", ["step", "x", "y", "probability"], trials)
     episodes = []
@@ -112,14 +119,17 @@ def _read(study: Study, trials: dict[Case, int]) -> list[_Episode]:
         skipped = own["skipped"].to_numpy() != 0
         believed = beliefs[(beliefs["case"] == case.index) & (beliefs["x"] > 0)]
         if len(own) and path.any():
-            episodes.append(_Episode(case, trial, value, path, skipped, believed))
+            target = own[["target_x", "target_y"]].to_numpy(np.int64)
+            own_map = maps.loc[maps["case"] == case.index, ["x", "y", "letter"]]
+            episodes.append(_Episode(case, trial, value, path, skipped, target, believed, own_map))
     return episodes
 
 
 def _view(episode: _Episode) -> NDArray[np.int64]:
     """The lowest and the highest cell to show."""
     likely = episode.beliefs[episode.beliefs["probability"] >= _VISIBLE]
-    cells = np.vstack([episode.path[episode.path[:, 0] > 0], likely[["x", "y"]].to_numpy(np.int64)])
+    paths = np.vstack([episode.path, episode.target])
+    cells = np.vstack([paths[paths[:, 0] > 0], likely[["x", "y"]].to_numpy(np.int64)])
     near = [c for c in episode.cells("GB") if np.abs(cells - c).max(axis=1).min() <= _NEAR]
     cells = np.vstack([cells, *near])
     size = np.array([max(map(len, episode.case.map)), len(episode.case.map)])
@@ -134,7 +144,8 @@ def _draw(episode: _Episode) -> Figure:
     steps = sorted({round(s) for s in np.linspace(0, last, _SNAPSHOTS)}) if traced else [last]
     view = _view(episode)
     width, height = view[1] - view[0] + 1
-    across = min(len(steps), 1 if width > 5 * height else 2 if width > 1.5 * height else 4)
+    wide = width > 1.5 * height or episode.target.any()
+    across = min(len(steps), 1 if width > 5 * height else 2 if wide else 4)
     down = -(-len(steps) // across)
     cell = min(0.4, 8.2 / (across * width), 6 / (down * height))
     size = (max(6.5, across * (width * cell + 0.35) + 0.8), down * (height * cell + 0.6) + 1.0)
@@ -152,7 +163,42 @@ def _draw(episode: _Episode) -> Figure:
         mesh = axes.pcolormesh(*edges, shades, cmap=_BELIEF, norm=PowerNorm(0.5, 0, 1), zorder=0)
         axes.set_title(f"Step {step}" + (", skipped" if episode.skipped[step] else ""))
     if traced:
-        figure.colorbar(mesh, ax=panels, label="Belief", shrink=0.85, ticks=[0, 0.1, 0.5, 1])
+        label = "Belief about the target" if episode.target.any() else "Belief"
+        figure.colorbar(mesh, ax=panels, label=label, shrink=0.85, ticks=[0, 0.1, 0.5, 1])
+    return _finish(figure, episode, handles)
+
+
+def _is_on_a_line(episode: _Episode) -> bool:
+    return len(episode.case.map) == 1 and not episode.target.any() and not episode.skipped.any()
+
+
+def _draw_line(episode: _Episode) -> Figure:
+    """A map of one row leaves an axis free for the steps."""
+    (low, _), (high, _) = _view(episode)
+    steps = len(episode.skipped)
+    figure = Figure(figsize=(6.5, 3.8))
+    axes = figure.add_subplot()
+    handles: dict[str, Any] = {}
+    if not episode.beliefs.empty:
+        inside = episode.beliefs[episode.beliefs["x"].between(low, high)]
+        shades = np.full((high - low + 1, steps), np.nan)
+        shades[inside["x"] - low, inside["step"]] = inside["probability"]
+        edges = np.arange(steps + 1) - 0.5, np.arange(low, high + 2) - 0.5
+        mesh = axes.pcolormesh(*edges, shades, cmap=_BELIEF, norm=PowerNorm(0.5, 0, 1), zorder=0)
+        figure.colorbar(mesh, label="Belief", ticks=[0, 0.1, 0.5, 1])
+    for letter, (name, _, colour) in _LANDMARKS.items():
+        for x, _ in episode.cells(letter):
+            handles[name] = axes.axhline(x, color=colour, linewidth=1.6, linestyle="--")
+    places = np.where(episode.path[:, 0] > 0, episode.path[:, 0], np.nan)
+    (handles["agent"],) = axes.plot(places, ".-", color=style.INK, linewidth=1.1)
+    axes.set(xlabel="Step", ylabel="Cell", ylim=(low - 0.5, high + 0.5))
+    axes.grid(False)
+    for axis in (axes.xaxis, axes.yaxis):
+        style.set_ticks(axis, _units.count)
+    return _finish(figure, episode, handles)
+
+
+def _finish(figure: Figure, episode: _Episode, handles: dict[str, Any]) -> Figure:
     figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=5)
     title = f"{episode.case.model}: {episode.case.name}"
     outcome = f"trial {episode.trial}, return {_units.number(episode.value)}"
@@ -201,4 +247,8 @@ def _draw_path(axes: Axes, episode: _Episode, step: int, points: float) -> dict[
         if (steps := np.flatnonzero(episode.skipped[: step + 1] == skipped)).size:
             (handles[name],) = axes.plot(x[steps], y[steps], marker, color=colour, ms=size, mew=1.5)
     (handles["agent"],) = axes.plot(x[step], y[step], "o", ms=2.3 * size, mfc="none", mec=style.INK)
+    if episode.target.any():
+        x, y = np.where(episode.target > 0, episode.target, np.nan)[: step + 1].T
+        (handles["target's path"],) = axes.plot(x, y, "--", color=style.VERMILION, linewidth=1.1)
+        (handles["target"],) = axes.plot(x[-1], y[-1], "D", ms=1.2 * size, color=style.VERMILION)
     return handles

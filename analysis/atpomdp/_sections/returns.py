@@ -12,7 +12,7 @@ from atpomdp import _units
 from atpomdp._cases import Case, group
 from atpomdp._document import Column, Section, Table
 from atpomdp._render import escape, plots, style
-from atpomdp._sections.common import line_styles, tag
+from atpomdp._sections.common import estimator_note, line_styles, tag
 from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Pair, Study
 
@@ -35,7 +35,7 @@ def section(study: Study) -> Section:
     charts = [
         *plots.row_charts(
             "return",
-            "Mean discounted return.",
+            "Mean discounted return." + estimator_note(study.outcomes),
             study.outcomes,
             tag,
             [plots.Measure(columns.RETURN)],
@@ -48,7 +48,8 @@ def section(study: Study) -> Section:
         ),
         *plots.panel_charts(
             "cumulative-reward",
-            "Mean discounted reward so far. An episode that has ended keeps its return.",
+            "Mean discounted reward so far, as it was paid. An episode that has ended keeps its "
+            "return.",
             [
                 panel
                 for outcomes in study.by_model.values()
@@ -72,6 +73,12 @@ def section(study: Study) -> Section:
         "Each model's table ranks its cases by mean return, and sets each against the first, "
         "paired by trial. The first was picked by these same trials, which flatters it."
     )
+    if any(outcome.controlled for outcome in study.outcomes):
+        summary += (
+            " On an explicit model, every return in this report is the controlled return: the "
+            "start's value with the state seen, less what each action loses against that value. "
+            "Its mean is that of the plain return for any solver, and summary.csv has both."
+        )
     tables: list[Table[Any]] = [*_model_tables(contests), *([by_step] if by_step.rows else [])]
     return Section("Return", summary, charts, tables)
 
@@ -90,7 +97,8 @@ def _model_tables(contests: Sequence[Sequence[Outcome]]) -> list[Table[Outcome]]
         while name in tables:
             name += f"-{outcomes[0].case.index}"
         ranked = sorted(outcomes, key=lambda outcome: -outcome["return"].mean())
-        tables[name] = Table(name, f"Solvers on {model}.", _ranking_columns(ranked[0]), ranked)
+        caption = f"Solvers on {model}.{estimator_note(outcomes)}"
+        tables[name] = Table(name, caption, _ranking_columns(ranked[0]), ranked)
     return list(tables.values())
 
 

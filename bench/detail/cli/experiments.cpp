@@ -10,6 +10,7 @@
 #include <atpomdp/bench/detail/run/summary.hpp>
 #include <atpomdp/bench/detail/run/world.hpp>
 #include <atpomdp/bench/detail/store/merge.hpp>
+#include <atpomdp/bench/detail/tune/tune.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {
@@ -80,6 +81,28 @@ void add_run(CLI::App& app, const Catalog& catalog, Command& chosen) {
   });
 }
 
+void add_tune(CLI::App& app, const Catalog& catalog, Command& chosen) {
+  const auto options = std::make_shared<TuneOptions>();
+  CLI::App& command =
+      *app.add_subcommand("tune", "Search for each solver's best settings, on any ranks");
+  add_path(command, "EXPERIMENT", options->experiment, "A TOML file, whose lists are searched")
+      ->required();
+  command.add_option("--solver", options->filter.solvers, "Only this solver; may be repeated")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
+  command.add_option("--model", options->filter.models, "Only this model; may be repeated")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
+  add_number(command, "--trials", options->trials, kFewestRaceTrials, kMostRaceTrials,
+             fmt::format("Trials for each search (default: {})", options->trials));
+  add_number(command, "--threads", options->threads, 1, kMostThreads,
+             "Threads for each rank (default: its share of the cores)");
+  command.add_flag("--dry-run", options->dry_run, "List the values to be tried, and run nothing");
+  command.callback([&catalog, &chosen, options] {
+    chosen = [&catalog, options] { return tune(catalog, *options); };
+  });
+}
+
 void add_merge(CLI::App& app, Command& chosen) {
   const auto options = std::make_shared<MergeOptions>();
   CLI::App& merge = *app.add_subcommand("merge", "Join the results files of a run's shards");
@@ -127,6 +150,7 @@ void add_replay(CLI::App& app, const Catalog& catalog, Command& chosen) {
 
 void add_experiment_commands(CLI::App& app, const Catalog& catalog, Command& chosen) {
   add_run(app, catalog, chosen);
+  add_tune(app, catalog, chosen);
   add_merge(app, chosen);
   add_replay(app, catalog, chosen);
 }

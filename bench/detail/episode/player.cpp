@@ -48,11 +48,11 @@ FirstDecision Player::decide(std::uint64_t seed) {
 }
 
 // Each step has its own stream in the world, so paired trials stay in step whatever is chosen.
-TrialRecord Player::play(const TrialOptions& options) {
+TrialRecord Player::play(const TrialOptions& options, const std::optional<ControlValues>& control) {
   const Rng trial = Rng{options.seed}.split(options.trial);
   const Rng world = trial.split(0);
-  AnyValue state = begin(world.split(0), trial.split(1));
-  TrialRecord record{.steps = {}, .setup_seconds = setup_seconds_, .last_cell = {}};
+  AnyValue state = begin(world.split(0), trial.split(1), control);
+  TrialRecord record{.steps = {}, .setup_seconds = setup_seconds_, .last_cell = {}, .map = {}};
   double weight = 1;
   for (int step = 0; step < steps_ && !model_.terminal(state);
        ++step, weight *= model_.discount()) {
@@ -66,6 +66,7 @@ TrialRecord Player::play(const TrialOptions& options) {
     record.total_seconds +=
         row.decision.seconds + std::max(options_.execution_seconds, overrun(row));
   }
+  if (controlled_) record.controlled_return = controlled_->value();
   record.recoveries = agent_.recoveries();
   record.last_cell = model_.cell(state);
   return record;
@@ -90,7 +91,7 @@ void Player::reset_agent(const Rng& rng, const std::optional<Belief>& belief) {
   for (const auto& [action, observation] : start_.history) agent_.recall(action, observation);
 }
 
-AnyValue Player::begin(Rng world, const Rng& mind) {
+AnyValue Player::begin(Rng world, const Rng& mind, const std::optional<ControlValues>& control) {
   AnyValue state = start_.exact       ? AnyModel::state_at(start_.exact->sample(world))
                    : start_.particles ? start_.particles->resample(1, world).front()
                                       : model_.sample_start(world);
@@ -98,6 +99,8 @@ AnyValue Player::begin(Rng world, const Rng& mind) {
   if (!belief && model_.abilities().finite_states)
     belief = model_.start_given(AnyModel::state_index(state));
   reset_agent(mind, belief);
+  controlled_.reset();
+  if (control) controlled_.emplace(*control, *belief, steps_);
   if (auditor_) auditor_->begin(std::move(*belief));
   return state;
 }
@@ -124,12 +127,17 @@ AnyValue Player::play_step(int step, const AnyValue& state, Rng world, bool trac
     row.optimal = auditor_->judge(choice, step);
     auditor_->observe(action.number, row.observation);
   }
-  if (step + 1 < steps_ && !model_.terminal(next)) agent_.observe(observation);
+  if (controlled_) controlled_->act(action.number);
+  if (step + 1 < steps_ && !model_.terminal(next)) {
+    agent_.observe(observation);
+    if (controlled_) controlled_->observe(action.number, row.observation);
+  }
 
   row.decision = std::move(choice.decision);
   row.skipped = choice.skipped;
   row.reward = reward;
   row.cell = model_.cell(state);
+  row.target_cell = model_.target_cell(state);
   if (model_.abilities().continuous_actions) row.action_numbers = model_.action_numbers(action);
   if (trace) {
     row.state_name = model_.state_name(state);
@@ -148,7 +156,8 @@ std::vector<CellProbability> Player::belief_by_cell() const {
   std::map<std::pair<int, int>, double> sums;
   const auto belief = agent_.belief();
   for (const auto& [state, weight] : belief.particles()) {
-    if (const Cell place = model_.cell(state); place != Cell{}) sums[{place.x, place.y}] += weight;
+    const Cell place = model_.abilities().target ? model_.target_cell(state) : model_.cell(state);
+    if (place != Cell{}) sums[{place.x, place.y}] += weight;
   }
   std::vector<CellProbability> cells;
   cells.reserve(sums.size());

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <atpomdp/bench/detail/episode/auditor.hpp>
+#include <atpomdp/bench/detail/episode/controlled_return.hpp>
 #include <atpomdp/bench/detail/episode/start.hpp>
 #include <atpomdp/catalog/catalog.hpp>
 
@@ -28,14 +29,15 @@ class Player {
          const std::atomic<bool>* cancel);
 
   FirstDecision decide(std::uint64_t seed);
-  TrialRecord play(const TrialOptions& options);
+  // With `control`, the record has a controlled return.
+  TrialRecord play(const TrialOptions& options, const std::optional<ControlValues>& control);
 
   // Whether every state of the start belief is terminal, where that is known.
   [[nodiscard]] bool has_ended() const;
 
  private:
   void reset_agent(const Rng& rng, const std::optional<Belief>& belief);
-  AnyValue begin(Rng world, const Rng& mind);
+  AnyValue begin(Rng world, const Rng& mind, const std::optional<ControlValues>& control);
   AnyValue play_step(int step, const AnyValue& state, Rng world, bool trace, StepRecord& row);
   [[nodiscard]] double overrun(const StepRecord& row) const;
   [[nodiscard]] std::vector<CellProbability> belief_by_cell() const;
@@ -48,6 +50,7 @@ class Player {
   Agent<AnyModel> agent_;
   double setup_seconds_;
   std::optional<Auditor> auditor_;
+  std::optional<ControlledReturn> controlled_;  // of the episode that is being played
 };
 
 }  // namespace atpomdp::detail

@@ -73,9 +73,10 @@ struct StepRecord {
   int optimal = -1;          // the audit's verdict: 1 or 0, or -1 for none
   double check_seconds = 0;  // spent on the skipping check while this step's action ran
   Cell cell;                 // where the agent really was when it decided
+  Cell target_cell;          // and its target, if the model has one
 
   // Only when tracing.
-  std::vector<CellProbability> belief;
+  std::vector<CellProbability> belief;  // of where the target is, or else the agent
   std::string state_name;
   std::string action_name;
   std::string observation_name;
@@ -84,6 +85,7 @@ struct StepRecord {
 struct TrialRecord {
   std::vector<StepRecord> steps;
   double discounted_return = 0;
+  double controlled_return = kUnknown;
   double plan_seconds = 0;   // waiting for decisions
   double check_seconds = 0;  // checking whether replanning can be skipped
   double total_seconds = 0;  // waiting, and executing at the case's execution time
@@ -91,6 +93,7 @@ struct TrialRecord {
       0;  // building the solver's tables; the same figure in each trial of a rank
   std::uint64_t recoveries = 0;  // times that the particle filter ran out
   Cell last_cell;                // where the episode ended
+  std::vector<std::string> map;  // when tracing a model that is made anew for each trial
   bool cancelled = false;        // cut short, and not to be stored
 };
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <list>
+#include <map>
 #include <nlohmann/json.hpp>
 
 #include <atpomdp/bench/detail/episode/model_facts.hpp>
@@ -64,6 +65,13 @@ struct TrialRunner::Cache {
   struct KeptModel {
     ModelSpec spec;
     LoadedModel loaded;
+    std::map<int, std::optional<ControlValues>> controls{};  // by the episode's steps
+
+    const std::optional<ControlValues>& control(int steps) {
+      if (!controls.contains(steps))
+        controls.emplace(steps, ControlValues::of(loaded.model, steps));
+      return controls.at(steps);
+    }
   };
   struct KeptPlayer {
     Case which;
@@ -71,29 +79,49 @@ struct TrialRunner::Cache {
     std::unique_ptr<Player> player;
   };
 
-  const LoadedModel& model(const ModelSpec& spec) {
+  [[nodiscard]] KeptModel load(const ModelSpec& spec) const {
+    try {
+      return {spec, catalog.load_model(spec.source, spec.parameters, spec.folder)};
+    } catch (const InputError& error) {
+      throw ModelError{error.what(), error.key()};
+    }
+  }
+
+  KeptModel& model(const ModelSpec& spec) {
     return recall(
-               models, kModelsKept, [&](const KeptModel& kept) { return kept.spec == spec; },
-               [&] {
-                 try {
-                   return KeptModel{spec,
-                                    catalog.load_model(spec.source, spec.parameters, spec.folder)};
-                 } catch (const InputError& error) {
-                   throw ModelError{error.what(), error.key()};
-                 }
-               })
-        .loaded;
+        models, kModelsKept, [&](const KeptModel& kept) { return kept.spec == spec; },
+        [&] { return load(spec); });
+  }
+
+  // The parameter that each trial sets anew, or an empty name.
+  [[nodiscard]] std::string trial_seed(const ModelSpec& spec) const {
+    const ModelInfo* info = named(catalog.models(), spec.source);
+    return info == nullptr || spec.parameters.has(info->trial_seed) ? "" : info->trial_seed;
+  }
+
+  // The model is part of the world, so it is the same for every solver. It is not worth keeping.
+  TrialRecord play_own_model(Case which, const TrialOptions& options) {
+    const std::uint64_t seed = Rng{options.seed}.split(options.trial).split(2)() >> 32U;
+    which.model.parameters.set(trial_seed(which.model), std::to_string(seed));
+    KeptModel own = load(which.model);
+    TrialRecord record = Player{catalog, own.loaded.model, completed(which), options.cancel}.play(
+        options, own.control(which.steps));
+    if (options.trace) record.map = own.loaded.model.map();
+    return record;
+  }
+
+  [[nodiscard]] Case completed(Case which) const {
+    std::vector<std::string> warnings;
+    which.settings = catalog.solver_table().complete(which.solver, which.settings, &warnings);
+    if (!which.settings.has("threads")) which.settings.set("threads", std::to_string(threads));
+    (void)episode_options(which.settings, which.steps);
+    return which;
   }
 
   KeptPlayer make_player(const Case& which, const std::atomic<bool>* cancel) {
-    std::vector<std::string> warnings;
-    Case completed = which;
-    completed.settings = catalog.solver_table().complete(which.solver, which.settings, &warnings);
-    if (!completed.settings.has("threads"))
-      completed.settings.set("threads", std::to_string(threads));
-    (void)episode_options(completed.settings, which.steps);  // before a large model is loaded
+    const Case whole = completed(which);  // before a large model is loaded
     return {which, cancel,
-            std::make_unique<Player>(catalog, model(which.model).model, completed, cancel)};
+            std::make_unique<Player>(catalog, model(which.model).loaded.model, whole, cancel)};
   }
 
   const Catalog& catalog;
@@ -115,7 +143,9 @@ CaseInfo TrialRunner::describe(const Case& which) {
       typed(solvers.complete(which.solver, which.settings, &info.warnings), solver.settings);
   (void)cache_->make_player(which, nullptr);
 
-  const auto& [model, files, warnings] = cache_->model(which.model);
+  Cache::KeptModel& kept = cache_->model(which.model);
+  kept.control(which.steps);  // so that the caller's clock sees all that a rank pays to start
+  const auto& [model, files, warnings] = kept.loaded;
   const ModelInfo* listed = named(cache_->catalog.models(), which.model.source);
   parameters["set"] = listed != nullptr ? typed(which.model.parameters, listed->parameters)
                                         : nlohmann::json::object();
@@ -125,13 +155,21 @@ CaseInfo TrialRunner::describe(const Case& which) {
   info.baseline = solver.baseline;
   info.actions = action_names(model);
   info.map = model.map();
+  if (!cache_->trial_seed(which.model).empty()) {
+    for (std::string& row : info.map) std::ranges::fill(row, '.');
+  }
   info.discount = model.discount();
   info.files.assign(files.begin(), files.end());
   info.warnings.insert(info.warnings.end(), warnings.begin(), warnings.end());
   return info;
 }
 
+Abilities TrialRunner::abilities(const ModelSpec& model) {
+  return cache_->model(model).loaded.model.abilities();
+}
+
 TrialRecord TrialRunner::run(const Case& which, const TrialOptions& options) {
+  if (!cache_->trial_seed(which.model).empty()) return cache_->play_own_model(which, options);
   const auto matches = [&](const Cache::KeptPlayer& kept) {
     return kept.which == which && kept.cancel == options.cancel;
   };
@@ -139,7 +177,7 @@ TrialRecord TrialRunner::run(const Case& which, const TrialOptions& options) {
                       return cache_->make_player(which, options.cancel);
                     }).player;
   try {
-    return player.play(options);
+    return player.play(options, cache_->model(which.model).control(which.steps));
   } catch (...) {
     cache_->players.pop_front();  // a solver that threw may be in any state
     throw;

@@ -3,6 +3,7 @@
 #include <memory>
 
 #include <atpomdp/bench/detail/episode/trial.hpp>
+#include <atpomdp/core/model_parts.hpp>
 
 namespace atpomdp {
 class Catalog;
@@ -19,6 +20,8 @@ class TrialRunner {
 
   // Loads the model and checks the case. Throws InputError, with the cause, if it cannot run.
   CaseInfo describe(const Case& which);
+
+  Abilities abilities(const ModelSpec& model);
 
   // One episode. The world's random stream depends on the seed and the trial alone.
   TrialRecord run(const Case& which, const TrialOptions& options);

@@ -8,6 +8,7 @@
 #include <atpomdp/bench/detail/run/placement.hpp>
 #include <atpomdp/bench/detail/run/signals.hpp>
 #include <atpomdp/bench/detail/run/summary.hpp>
+#include <atpomdp/bench/detail/store/kept_defaults.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {
@@ -26,7 +27,8 @@ constexpr int kUnfinished = 75;  // EX_TEMPFAIL
 // What the output holds already, if it is an earlier part of this same run.
 class Earlier {
  public:
-  Earlier(const RunOptions& options, const Manifest& wanted) {
+  // The cases of `wanted` take on the defaults that the run began with.
+  Earlier(const RunOptions& options, Manifest& wanted) {
     if (options.overwrite || !holds_data(options.output)) {
       tally_.cases.resize(wanted.cases.size());
       for (std::int64_t index = 0; index < std::ssize(wanted.cases); ++index) {
@@ -42,6 +44,7 @@ class Earlier {
                                    error.what())};
     }
     const Manifest& stored = results_->manifest();
+    const std::vector<std::string> warnings = keep_defaults(stored, wanted);
     if (const auto change = what_changed(stored, wanted)) refuse_to_resume(options.output, *change);
     if (stored.shard != wanted.shard) {
       refuse_to_resume(options.output,
@@ -50,6 +53,7 @@ class Earlier {
     }
     if (options.retry_failed) results_->forget_failures();
     tally_ = results_->tally(wanted);
+    if (!tally_.missing.empty()) warn(warnings);
     for (std::size_t index = 0; index < wanted.cases.size(); ++index) {
       if (tally_.cases[index].last_trial < wanted.cases[index].trials) continue;
       refuse_to_resume(options.output,

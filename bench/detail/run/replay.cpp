@@ -74,6 +74,7 @@ void print_json(const Manifest& manifest, const ReplayOptions& options, const Tr
                  {"solver", row.solver},
                  {"parameters", Json::parse(row.parameters)},
                  {"return", record.discounted_return},
+                 {"controlled_return", record.controlled_return},
                  {"steps", std::move(steps)}};
   fmt::print("{}\n", all.dump(-1, ' ', false, Json::error_handler_t::replace));
 }

@@ -30,20 +30,22 @@ Cells case_cells(std::size_t index, const CaseRow& row, const Cells& rest) {
   return cells;
 }
 
+std::string figure(double value) { return std::isnan(value) ? "-" : fmt::format("{:.3f}", value); }
+
 Cells measures(const CaseTally& tally) {
-  const auto trials = static_cast<double>(tally.trials);
   const auto steps = static_cast<double>(tally.steps);
   const auto share = [&](std::int64_t count) {
     return steps > 0 ? fmt::format("{:.1f}%", 100 * static_cast<double>(count) / steps) : "-";
   };
-  const double error = std::sqrt(tally.squared_deviations / (trials * (trials - 1)));
   return {std::to_string(tally.trials),
           std::to_string(tally.failures),
-          trials > 0 ? fmt::format("{:.3f}", tally.mean_return) : "-",
-          trials > 1 ? fmt::format("{:.3f}", error) : "-",
+          figure(tally.plain_return.value()),
+          figure(tally.plain_return.error()),
           steps > 0 ? duration_text(tally.plan_seconds / steps) : "-",
           share(tally.certified),
-          share(tally.skipped)};
+          share(tally.skipped),
+          figure(tally.controlled_return.value()),
+          figure(tally.controlled_return.error())};
 }
 
 }  // namespace
@@ -83,11 +85,12 @@ void print_summary(const Manifest& manifest, const Tally& tally) {
   constexpr std::size_t kMostShown = 200;
   const std::size_t shown = std::min(manifest.cases.size(), kMostShown);
   std::vector<Cells> rows{{"case", "model", "solver", "settings", "trials", "failed", "return",
-                           "std. error", "time/step", "certified", "skipped"}};
+                           "std. error", "time/step", "certified", "skipped", "controlled",
+                           "std. error"}};
   for (std::size_t index = 0; index < shown; ++index) {
     rows.push_back(case_cells(index, manifest.cases[index], measures(tally.cases[index])));
   }
-  print_columns("><<<>>>>>>>", rows);
+  print_columns("><<<>>>>>>>>>", rows);
   if (shown < manifest.cases.size()) fmt::print("and {} more\n", manifest.cases.size() - shown);
   std::vector<std::size_t> restricted;
   for (std::size_t index = 0; index < shown; ++index) {

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <nlohmann/json.hpp>
 
@@ -55,6 +56,25 @@ std::string as_written(const fs::path& file, const ModelSpec& model) {
   return model.folder / model.source == file ? model.source : fs::absolute(file).string();
 }
 
+// The solver's own count, or else its model's.
+std::optional<std::int64_t> trials_of(const SweptCase& swept) {
+  const Parameters& settings = swept.solver.settings;
+  for (const Trials* trials : {&swept.solver.entry->trials, &swept.model.entry->trials}) {
+    if (trials->of_all) return trials->of_all;
+    const double time = settings.has("time") ? settings.seconds("time") : kUnknown;
+    for (const auto& [seconds, count] : trials->by_time) {
+      // Two spellings of one time may differ by rounding.
+      if (std::abs(seconds - time) <= 1e-9 * seconds) return count;
+    }
+  }
+  if (swept.solver.entry->trials.by_time.empty() && swept.model.entry->trials.by_time.empty())
+    return std::nullopt;
+  throw InputError{settings.has("time")
+                       ? fmt::format("trials has no count for time = {}", settings.text("time"))
+                       : "trials is given by time, so a [[solver]] with no time needs its own",
+                   "time"};
+}
+
 class Checker {
  public:
   Checker(const Experiment& experiment, const Overrides& overrides,
@@ -90,9 +110,7 @@ class Checker {
     const double setup_seconds = std::max(loading, setup.seconds());
     note(info, which);
 
-    auto trials =
-        swept.solver.entry->trials ? swept.solver.entry->trials : swept.model.entry->trials;
-    if (overrides_.trials) trials = overrides_.trials;
+    const auto trials = overrides_.trials ? overrides_.trials : trials_of(swept);
     if (!trials) throw InputError{"trials must be given, at the top of the file or in each model"};
     std::vector<CaseRow>& rows = checked_.manifest.cases;
     const auto [place, is_new] =
@@ -164,7 +182,8 @@ CheckedExperiment check_experiment(const Experiment& experiment, const Overrides
 }
 
 Case case_from_spec(const std::string& spec, const fs::path& folder) {
-  const SortedJson json = SortedJson::parse(spec);
+  SortedJson json = SortedJson::parse(spec);
+  if (json.contains("kept")) json.at("settings").update(json.at("kept"));
   return {{json.at("source"), folder, parameters_from(json.at("set")), json.at("history"),
            json.at("belief")},
           json.at("solver"),

@@ -99,6 +99,22 @@ class Reader {
     return swept;
   }
 
+  [[nodiscard]] Trials trials(const toml::node& node) const {
+    if (!node.is_table()) return {integer("trials", node, 1, kMostTrials)};
+    if (node.as_table()->empty()) refuse(node, "the table for trials is empty");
+    Trials counts;
+    for (const auto& [time, count] : *node.as_table()) {
+      const std::int64_t number = integer("trials", count, 1, kMostTrials);
+      try {
+        const std::string name = "each key of trials";
+        counts.by_time.emplace_back(Parameters{{name, std::string{time}}}.seconds(name), number);
+      } catch (const InputError& error) {
+        refuse(count, error.what());
+      }
+    }
+    return counts;
+  }
+
   // A list of numbers is one belief, not a sweep.
   [[nodiscard]] Axis belief(const toml::node& node) const {
     Axis swept = axis("belief", node);
@@ -118,7 +134,7 @@ class Reader {
     } else if (key == "threads") {
       experiment_.threads = static_cast<int>(integer(key, node, 1, kMostThreads));
     } else if (key == "trials") {
-      common_.trials = integer(key, node, 1, kMostTrials);
+      common_.trials = trials(node);
     } else if (key == "steps") {
       common_.steps = steps(node);
     } else if (key != "model" && key != "solver") {
@@ -161,7 +177,7 @@ class Reader {
       } else if (key == "label") {
         model.label = text(key, node);
       } else if (key == "trials") {
-        model.trials = integer(key, node, 1, kMostTrials);
+        model.trials = trials(node);
       } else if (key == "steps") {
         model.steps = steps(node);
       } else if (key == "history") {
@@ -200,7 +216,7 @@ class Reader {
       } else if (key == "models") {
         solver.models = axis(key, node);
       } else if (key == "trials") {
-        solver.trials = integer(key, node, 1, kMostTrials);
+        solver.trials = trials(node);
       } else if (key == "seed" || key == "steps" || key == "traces") {
         refuse(node, fmt::format("{} belongs at the top of the file, above every [[entry]]", key));
       } else {

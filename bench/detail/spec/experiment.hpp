@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 // An experiment file as it was written, before its sweeps are expanded.
@@ -22,6 +23,12 @@ struct Axis {
   int line = 0;
 };
 
+// One count for every case, or a count for each time budget, or neither.
+struct Trials {
+  std::optional<std::int64_t> of_all{};
+  std::vector<std::pair<double, std::int64_t>> by_time{};
+};
+
 struct ModelBlock {
   std::string label;
   Axis source;
@@ -29,7 +36,7 @@ struct ModelBlock {
   Axis history{"history", {""}};
   Axis belief{"belief", {""}};
   std::vector<Axis> parameters;
-  std::optional<std::int64_t> trials;
+  Trials trials;
 };
 
 struct SolverBlock {
@@ -37,7 +44,7 @@ struct SolverBlock {
   Axis name;
   Axis models;  // the labels or sources that it is limited to; none means all
   std::vector<Axis> settings;
-  std::optional<std::int64_t> trials;  // in place of the model's
+  Trials trials;  // in place of the model's
 };
 
 struct Experiment {

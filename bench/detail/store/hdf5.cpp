@@ -212,7 +212,9 @@ RowStream Hdf5File::rows(const Schema& table, std::int64_t version) const {
   }
   const auto read_chunk = [this, datasets, columns, &table](std::uint64_t first,
                                                             std::uint64_t count) {
-    std::string chunk(count * table.row_size, '\0');
+    const std::string blank = table.blank_row();
+    std::string chunk;
+    for (std::uint64_t row = 0; row < count; ++row) chunk += blank;
     std::string values(chunk.size(), '\0');
     auto dataset = datasets->begin();
     for (const Column& column : columns) {

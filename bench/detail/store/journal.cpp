@@ -129,7 +129,7 @@ RowStream JournalReader::rows(Table table) const {
   const auto place = static_cast<std::size_t>(table);
   if (place >= row_sizes_.size()) return merged({});
   return [this, place, frame = frames_.begin(), bytes = std::string{}, used = std::size_t{0},
-          row = std::string(schema(table).row_size, '\0')]() mutable -> const char* {
+          row = schema(table).blank_row()]() mutable -> const char* {
     const std::size_t row_size = row_sizes_[place];
     for (; used == bytes.size(); ++frame) {
       if (frame == frames_.end()) return nullptr;

@@ -5,6 +5,7 @@
 #include <type_traits>
 
 #include <atpomdp/bench/detail/store/hdf5.hpp>
+#include <atpomdp/bench/detail/store/kept_defaults.hpp>
 
 namespace atpomdp::detail {
 namespace {
@@ -133,6 +134,7 @@ Manifest read_manifest(const Hdf5File& file) {
     for (std::size_t at = 0; at < rows.size(); ++at) rows[at].*member = std::move(values[at]);
   });
   if (!is_sound(manifest)) file.fail("its cases or attributes are damaged");
+  if (version == 1) note_defaults_of_format_1(manifest);
   return manifest;
 }
 

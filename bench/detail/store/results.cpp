@@ -12,9 +12,8 @@ void add(const TrialRow& row, CaseTally& tally) {
   tally.skipped += row.skipped;
   tally.restricted += row.restricted;
   tally.plan_seconds += row.plan_seconds;
-  const double deviation = row.discounted_return - tally.mean_return;  // Welford's update
-  tally.mean_return += deviation / static_cast<double>(tally.trials);
-  tally.squared_deviations += deviation * (row.discounted_return - tally.mean_return);
+  tally.plain_return.add(row.discounted_return);
+  tally.controlled_return.add(row.controlled_return);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <filesystem>
 #include <functional>
 #include <vector>
@@ -10,6 +11,27 @@
 
 namespace atpomdp::detail {
 
+// A running mean with its standard error, by Welford's update.
+class Mean {
+ public:
+  void add(double value) {
+    const double deviation = value - mean_;
+    mean_ += deviation / ++count_;
+    squared_deviations_ += deviation * (value - mean_);
+  }
+
+  // Each is NaN if it has too few values, or if one was.
+  [[nodiscard]] double value() const { return count_ > 0 ? mean_ : kUnknown; }
+  [[nodiscard]] double error() const {
+    return count_ > 1 ? std::sqrt(squared_deviations_ / (count_ * (count_ - 1))) : kUnknown;
+  }
+
+ private:
+  double count_ = 0;
+  double mean_ = 0;
+  double squared_deviations_ = 0;
+};
+
 // What is stored of one case.
 struct CaseTally {
   std::int64_t trials = 0;  // without those that failed
@@ -19,8 +41,8 @@ struct CaseTally {
   std::int64_t skipped = 0;
   std::int64_t restricted = 0;
   double plan_seconds = 0;
-  double mean_return = 0;
-  double squared_deviations = 0;  // of the returns from their mean
+  Mean plain_return;
+  Mean controlled_return;
   std::int64_t last_trial = -1;
 };
 

@@ -56,19 +56,28 @@ const Schema& schema(Table table) {
            column("setup_seconds", &TrialRow::setup_seconds),
            column("wall_seconds", &TrialRow::wall_seconds), column("last_x", &TrialRow::last_x),
            column("last_y", &TrialRow::last_y), column("rank", &TrialRow::rank),
-           column("restricted", &TrialRow::restricted, 2)}),
-      keyed<StepRow>(
-          "steps",
-          {column("step", &StepRow::step), column("action", &StepRow::action),
-           column("observation", &StepRow::observation), column("reward", &StepRow::reward),
-           column("certified", &StepRow::certified), column("guarantee", &StepRow::guarantee),
-           column("regret_bound", &StepRow::regret_bound),
-           column("closed_edges", &StepRow::closed_edges),
-           column("simulations", &StepRow::simulations), column("nodes", &StepRow::nodes),
-           column("bytes", &StepRow::bytes), column("skipped", &StepRow::skipped),
-           column("optimal", &StepRow::optimal), column("x", &StepRow::x), column("y", &StepRow::y),
-           column("seconds", &StepRow::seconds), column("check_seconds", &StepRow::check_seconds),
-           column("restricted", &StepRow::restricted, 2)}),
+           column("restricted", &TrialRow::restricted, 2),
+           column("controlled_return", &TrialRow::controlled_return, 2)}),
+      keyed<StepRow>("steps", {column("step", &StepRow::step),
+                               column("action", &StepRow::action),
+                               column("observation", &StepRow::observation),
+                               column("reward", &StepRow::reward),
+                               column("certified", &StepRow::certified),
+                               column("guarantee", &StepRow::guarantee),
+                               column("regret_bound", &StepRow::regret_bound),
+                               column("closed_edges", &StepRow::closed_edges),
+                               column("simulations", &StepRow::simulations),
+                               column("nodes", &StepRow::nodes),
+                               column("bytes", &StepRow::bytes),
+                               column("skipped", &StepRow::skipped),
+                               column("optimal", &StepRow::optimal),
+                               column("x", &StepRow::x),
+                               column("y", &StepRow::y),
+                               column("seconds", &StepRow::seconds),
+                               column("check_seconds", &StepRow::check_seconds),
+                               column("restricted", &StepRow::restricted, 2),
+                               column("target_x", &StepRow::target_x, 2),
+                               column("target_y", &StepRow::target_y, 2)}),
       keyed<BoundRow>("bounds",
                       {column("step", &BoundRow::step), column("action", &BoundRow::action),
                        column("lower", &BoundRow::lower), column("upper", &BoundRow::upper)}),
@@ -78,8 +87,21 @@ const Schema& schema(Table table) {
       keyed<FailureRow>("failures",
                         {column("seed", &FailureRow::seed), column("cause", &FailureRow::cause)}),
       numbers<Table::actions>("actions"),
-      numbers<Table::observations>("observations")};
+      numbers<Table::observations>("observations"),
+      keyed<MapRow>(
+          "maps",
+          {column("x", &MapRow::x), column("y", &MapRow::y), column("letter", &MapRow::letter)},
+          2)};
   return schemas[static_cast<std::size_t>(table)];
+}
+
+std::string Schema::blank_row() const {
+  std::string row(row_size, '\0');
+  for (const Column& column : columns) {
+    if (column.kind == Column::Kind::real)
+      as_bytes(kUnknown).copy(&row[column.offset], column.size);
+  }
+  return row;
 }
 
 RowStream merged(std::vector<RowStream> streams) {
@@ -133,7 +155,19 @@ void Rows::add_trial(TrialKey key, const TrialRecord& record, double wall_second
                .last_x = record.last_cell.x,
                .last_y = record.last_cell.y,
                .rank = rank,
-               .restricted = restricted});
+               .restricted = restricted,
+               .controlled_return = record.controlled_return});
+  add_map(key, record.map);
+}
+
+void Rows::add_map(TrialKey key, const std::vector<std::string>& map) {
+  auto y = static_cast<std::int32_t>(map.size());
+  for (const std::string& row : map) {
+    for (std::int32_t x = 1; x <= std::ssize(row); ++x) {
+      if (row[x - 1] != '.') add(MapRow{key, x, y, {row[x - 1]}});
+    }
+    --y;
+  }
 }
 
 template <Table kWhich>
@@ -163,7 +197,9 @@ void Rows::add_step(TrialKey key, std::int32_t step, const StepRecord& record) {
               .y = record.cell.y,
               .seconds = decision.seconds,
               .check_seconds = record.check_seconds,
-              .restricted = static_cast<std::int8_t>(decision.restricted)});
+              .restricted = static_cast<std::int8_t>(decision.restricted),
+              .target_x = record.target_cell.x,
+              .target_y = record.target_cell.y});
   std::int32_t action = first_action;
   for (const auto& [lower, upper] : decision.bounds) {
     const bool allowed = upper != kNotAllowed;

@@ -20,11 +20,20 @@ namespace atpomdp::detail {
 inline constexpr std::int64_t kFormatVersion = 2;
 
 // A new table goes at the end, so that an older journal holds the first few.
-enum class Table : std::size_t { trials, steps, bounds, beliefs, failures, actions, observations };
+enum class Table : std::size_t {
+  trials,
+  steps,
+  bounds,
+  beliefs,
+  failures,
+  actions,
+  observations,
+  maps
+};
 
-inline constexpr std::array kTables{Table::trials,      Table::steps,    Table::bounds,
-                                    Table::beliefs,     Table::failures, Table::actions,
-                                    Table::observations};
+inline constexpr std::array kTables{Table::trials,       Table::steps,    Table::bounds,
+                                    Table::beliefs,      Table::failures, Table::actions,
+                                    Table::observations, Table::maps};
 
 #pragma pack(push, 1)
 
@@ -54,6 +63,7 @@ struct TrialRow {
   std::int32_t last_y;
   std::int32_t rank;
   std::int32_t restricted;
+  double controlled_return;
 };
 
 struct StepRow {
@@ -77,6 +87,8 @@ struct StepRow {
   double seconds;
   double check_seconds;
   std::int8_t restricted;
+  std::int32_t target_x;
+  std::int32_t target_y;
 };
 
 struct BoundRow {
@@ -114,6 +126,15 @@ struct NumberRow {
   double value;
 };
 
+// A cell that is not blank, on the map of one trial.
+struct MapRow {
+  static constexpr Table kTable = Table::maps;
+  TrialKey key;
+  std::int32_t x;
+  std::int32_t y;
+  std::array<char, 1> letter;
+};
+
 #pragma pack(pop)
 
 struct Column {
@@ -123,7 +144,7 @@ struct Column {
   Kind kind = Kind::real;
   std::size_t size = 0;
   std::size_t offset = 0;
-  std::int64_t since = 1;  // the first version that has it; in rows of an earlier one it is 0
+  std::int64_t since = 1;  // the first version that has it
 };
 
 struct Schema {
@@ -131,6 +152,10 @@ struct Schema {
   std::vector<Column> columns;
   std::size_t row_size = 0;
   std::int64_t since = 1;  // an earlier version has no rows
+
+  // What a row of an earlier version holds in the columns that it lacks: NaN if they are real, and
+  // otherwise 0.
+  [[nodiscard]] std::string blank_row() const;
 };
 
 const Schema& schema(Table table);
@@ -175,6 +200,7 @@ class Rows {
   template <Table kWhich>
   void add_numbers(TrialKey key, std::int32_t step, const std::vector<double>& numbers);
   void add_step(TrialKey key, std::int32_t step, const StepRecord& record);
+  void add_map(TrialKey key, const std::vector<std::string>& map);
 
   std::array<std::string, kTables.size()> bytes_;
 };

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <optional>
 #include <span>
 
@@ -30,11 +32,19 @@ auto draw_preferred_action(const Completed& model, const State& state, const His
   using Drawn = decltype(model.sample_action(state, rng));
   if (!model.abilities().preferred_actions) return draw_legal_action(model, state, rng);
   if constexpr (std::is_same_v<Drawn, Action> || std::is_same_v<Drawn, AnyAction>) {
+    // A reservoir, filled from up to 64 actions at a time so that most models need one draw.
+    const auto actions = static_cast<Action>(model.action_count());
     std::optional<Action> chosen;
-    for (Action action = 0, found = 0; action < model.action_count(); ++action) {
-      if (model.action_is_legal(state, action) &&
-          model.action_is_preferred(state, history, action) && rng.below(++found) == 0)
-        chosen = action;
+    for (Action first = 0, found = 0; first < actions; first += 64) {
+      std::array<Action, 64> preferred;  // NOLINT(cppcoreguidelines-pro-type-member-init)
+      Action count = 0;
+      for (Action action = first; action < std::min(actions, first + 64); ++action) {
+        preferred[count] = action;
+        count += model.action_is_legal(state, action) &&
+                 model.action_is_preferred(state, history, action);
+      }
+      if (count == 0) continue;
+      if (const Action place = rng.below(found += count); place < count) chosen = preferred[place];
     }
     if (chosen) return Drawn{*chosen};
   }

@@ -81,8 +81,13 @@ class Sampler {
         return;
       }
     }
-    for (std::size_t drawn = 0; drawn < count; ++drawn)
-      add_reading(out.sensed[rng.below(out.sensed.size())], share, out);
+    for (std::size_t drawn = 0; drawn < count; ++drawn) {
+      const std::uint32_t at = rng.below(out.particles.size());
+      add_reading(model_.abilities().separate_sensor
+                      ? model_.sample_observation(action, out.particles[at].state, rng)
+                      : out.sensed[at],
+                  share, out);
+    }
   }
 
   // The prediction, weighed by one of its observations.
@@ -149,16 +154,25 @@ class Sampler {
     out.sensed.clear();
     double rewards = 0;
     std::size_t held = 0;
-    for (const State& state : states_) {
-      auto step = model_.step(state, action, rng);
-      rewards += step.reward;
-      if (model_.terminal(step.next)) continue;
+    const bool senses = !model_.abilities().separate_sensor;
+    for (State& state : states_) {
+      double reward = 0;
+      if (senses) {
+        out.sensed.push_back(model_.advance_and_observe(state, action, rng, reward));
+      } else {
+        reward = model_.advance(state, action, rng);
+      }
+      rewards += reward;
+      if (model_.terminal(state)) {
+        if (senses) out.sensed.pop_back();
+        continue;
+      }
       if (model_.abilities().values_hold_memory) {
-        held += model_.state_bytes(step.next) + model_.observation_bytes(step.observation);
+        held +=
+            model_.state_bytes(state) + (senses ? model_.observation_bytes(out.sensed.back()) : 0);
         check_memory(sets_ * static_cast<double>(held), memory_, "the particles of one path");
       }
-      out.particles.push_back({std::move(step.next), 1});
-      out.sensed.push_back(std::move(step.observation));
+      out.particles.push_back({std::move(state), 1});
     }
     out.reward = rewards / static_cast<double>(states_.size());
   }

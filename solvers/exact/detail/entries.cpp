@@ -1,21 +1,9 @@
 #include <atpomdp/solvers/exact/detail/entries.hpp>
 
-#include <atpomdp/solvers/common/detail/adaptive_settings.hpp>
+#include <atpomdp/solvers/exact/detail/settings.hpp>
 #include <atpomdp/solvers/skipping/detail/skip_settings.hpp>
 
 namespace atpomdp::detail {
-namespace {
-
-template <class Options>
-Settings<Options> exact_settings() {
-  Settings<Options> settings;
-  settings.add(edge_budget_setting());
-  add_epsilon(settings, &Options::epsilon);
-  return settings.add("all_actions", &Options::all_actions,
-                      "Plans and certifies over every action of the model's rows, legal or not");
-}
-
-}  // namespace
 
 SolverEntry<ExactOptions> exact_entry() {
   return {.name = "exact",
@@ -27,10 +15,7 @@ SolverEntry<ExactOptions> exact_entry() {
 SolverEntry<AtExactOptions> at_exact_entry() {
   auto settings = exact_settings<AtExactOptions>();
   add_topology(settings, &AtExactOptions::topology);
-  settings
-      .add("tail", &AtExactOptions::tail,
-           "Bounds the infinite-horizon value, which needs a discount below 1")
-      .add_all(skip_settings());
+  add_tail(settings).add_all(skip_settings());
   return {.name = "at-exact",
           .description = "True lower and upper bounds, refined until an action is proved best",
           .baseline = "exact",

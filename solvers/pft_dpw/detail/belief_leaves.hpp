@@ -3,10 +3,10 @@
 #include <optional>
 #include <span>
 #include <utility>
-#include <vector>
 
 #include <atpomdp/solvers/detail/particles/sampler.hpp>
-#include <atpomdp/solvers/leaves/detail/mdp_values.hpp>
+#include <atpomdp/solvers/leaves/detail/belief_policy.hpp>
+#include <atpomdp/solvers/leaves/detail/state_leaves.hpp>
 #include <atpomdp/solvers/pft_dpw/options.hpp>
 
 namespace atpomdp::detail {
@@ -20,40 +20,30 @@ class BeliefLeaves {
   using Particles = std::span<const Particle<State>>;
 
   BeliefLeaves(const Model& model, const PftDpwOptions& options)
-      : model_{model}, options_{options}, random_{model, options.preferred} {
-    if (options.leaves == Leaves::estimate) {
-      estimate_.emplace(model, options.memory);
-    } else if (options.rollout == BeliefRollout::guided) {
-      guided_.emplace(model, options.memory);
-    } else if (options.rollout == BeliefRollout::belief && !model_.abilities().belief_policy) {
-      if (!model_.abilities().finite_states) {
-        throw InputError{"belief rollouts need a model with belief_action(), or with finite states",
-                         "rollout"};
-      }
-      qmdp_.emplace(model_.mdp(), options.memory);
-    }
+      : model_{model},
+        particles_{options.particles},
+        by_state_{model, options, options.rollout == BeliefRollout::guided} {
+    if (options.leaves == Leaves::rollout && options.rollout == BeliefRollout::belief)
+      policy_.emplace(model, options.memory, "rollout");
   }
 
   void prepare(int horizon) {
-    if (estimate_) estimate_->prepare(horizon);
-    if (qmdp_) qmdp_->prepare(horizon);
-    if (guided_) guided_->prepare(horizon);
+    by_state_.prepare(horizon);
+    if (policy_) policy_->prepare(horizon);
   }
 
   // Gives kUnknown if the meter interrupts it.
   double value(Particles belief, History history, int steps, Sampler<Model>& sampler,
                const BudgetMeter& meter, Rng& rng) {
     if (steps == 0 || belief.empty()) return 0;
-    if (estimate_) {
+    if (const auto* estimate = by_state_.estimate()) {
       double mean = 0;
-      for (const auto& [state, weight] : belief) mean += weight * (*estimate_)(state, steps);
+      for (const auto& [state, weight] : belief) mean += weight * (*estimate)(state, steps);
       return mean;
     }
-    if (options_.rollout == BeliefRollout::belief)
-      return filtered(belief, steps, sampler, meter, rng);
+    if (policy_) return filtered(belief, steps, sampler, meter, rng);
     State state = draw_state(belief, rng);
-    if (guided_) return roll_out(model_, *guided_, state, history, steps, rng);
-    return roll_out(model_, random_, state, history, steps, rng);
+    return by_state_.value(state, history, steps, rng);
   }
 
  private:
@@ -63,11 +53,11 @@ class BeliefLeaves {
     double value = 0;
     for (double weight = 1; steps > 0; --steps) {
       if (meter.interrupted()) return kUnknown;
-      const ActionOf<Model> action = act_on(belief, steps, rng);
+      const ActionOf<Model> action = (*policy_)(belief, steps, rng);
       if (!is_allowed(model_, belief, action))
         return value + weight * dead_end_value(model_, steps);
       // The belief is the last posterior, which only weigh() overwrites.
-      sampler.predict(belief, action, options_.particles, rng, prediction_);
+      sampler.predict(belief, action, particles_, rng, prediction_);
       value += weight * prediction_.reward;
       weight *= model_.discount() * prediction_.alive;
       sampler.observe(action, 1, rng, prediction_);
@@ -77,30 +67,11 @@ class BeliefLeaves {
     return value;
   }
 
-  ActionOf<Model> act_on(Particles belief, [[maybe_unused]] int steps, Rng& rng) {
-    if constexpr (MayBeFinite<Model>) {
-      if (qmdp_) {
-        entries_.clear();
-        for (const auto& [state, weight] : belief)
-          entries_.push_back({model_.state_index(state), weight});
-        values_.resize(model_.action_count());
-        qmdp_->of_actions(entries_, steps, values_);
-        AllowedActions{model_, belief}.strike_others(values_);
-        return static_cast<Action>(std::ranges::max_element(values_) - values_.begin());
-      }
-    }
-    return model_.belief_action(belief, rng);
-  }
-
   Complete<Model> model_;
-  PftDpwOptions options_;
-  RandomRollout<Model> random_;
-  std::optional<GuidedRollout<Model>> guided_;
-  std::optional<ValueEstimate<Model>> estimate_;
-  std::optional<MdpValues> qmdp_;
+  std::size_t particles_;
+  StateLeaves<Model> by_state_;
+  std::optional<BeliefPolicy<Model>> policy_;
   typename Sampler<Model>::Prediction prediction_;
-  std::vector<Entry> entries_;
-  std::vector<double> values_;
 };
 
 }  // namespace atpomdp::detail

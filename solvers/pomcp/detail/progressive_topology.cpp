@@ -24,7 +24,7 @@ void ProgressiveTopology::begin(const Rng& rng, std::uint64_t edge_limit) {
   rng_ = rng;
   edge_limit_ = edge_limit;
   refinements_ = 0;
-  closed_.clear();
+  closed_earlier_ = closed_.size();
   candidates_.clear();
   uppers_.clear();
 }
@@ -54,7 +54,7 @@ void ProgressiveTopology::refine(std::uint64_t simulations) {
   for (; adapts_ && due < kLongestStretch && due_after() <= static_cast<double>(simulations);
        ++refinements_)
     ++due;
-  due = std::min<std::size_t>({due, candidates_.size(), edge_limit_ - closed_.size()});
+  due = std::min<std::size_t>({due, candidates_.size(), edge_limit_ - closed_edges()});
   if (due > 0) {
     for (Candidate& candidate : candidates_) candidate.score = score(candidate);
     const auto rank = [](const Candidate& each) {

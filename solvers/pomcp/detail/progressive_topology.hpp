@@ -23,6 +23,8 @@ class ProgressiveTopology {
  public:
   explicit ProgressiveTopology(const PomcpOptions& options);
 
+  void clear() { closed_.clear(); }
+  // Starts the schedule again. Edges stay closed.
   void begin(const Rng& rng, std::uint64_t edge_limit);
 
   // `blind_edge` is the edge with the same actions and no observations. Histories that appear when
@@ -48,7 +50,8 @@ class ProgressiveTopology {
   // Closes the edges that have fallen due.
   void refine(std::uint64_t simulations);
 
-  [[nodiscard]] std::uint64_t closed_edges() const { return closed_.size(); }
+  // Since begin().
+  [[nodiscard]] std::uint64_t closed_edges() const { return closed_.size() - closed_earlier_; }
 
  private:
   struct Candidate {
@@ -68,6 +71,7 @@ class ProgressiveTopology {
   Rng rng_;
   std::uint64_t edge_limit_ = 0;
   std::uint64_t refinements_ = 0;
+  std::uint64_t closed_earlier_ = 0;
   IntegerMap<bool> closed_;
   // Each is written by one tree, so they keep to their own cache lines.
   alignas(64) std::vector<Candidate> candidates_;

@@ -10,9 +10,10 @@
 #include <utility>
 #include <vector>
 
-#include <atpomdp/core/detail/alias_table.hpp>
 #include <atpomdp/core/detail/arena.hpp>
-#include <atpomdp/solvers/leaves/detail/mdp_values.hpp>
+#include <atpomdp/solvers/common/detail/paced_loop.hpp>
+#include <atpomdp/solvers/detail/particles/start_sampler.hpp>
+#include <atpomdp/solvers/pomcp/detail/leaf_values.hpp>
 #include <atpomdp/solvers/pomcp/detail/progressive_topology.hpp>
 
 namespace atpomdp::detail {
@@ -23,55 +24,6 @@ enum class Branching {
   lower,  // on an open edge, nothing
   upper,  // on an open edge, the state
 };
-
-// Draws start states from a belief in constant time.
-template <class State>
-class StartSampler {
- public:
-  explicit StartSampler(const ParticleBelief<State>& belief) : particles_{belief.particles()} {
-    std::vector<Entry> weights;
-    weights.reserve(particles_.size());
-    for (const auto& particle : particles_)
-      weights.push_back({static_cast<Index>(weights.size()), particle.weight});
-    SparseRows row;
-    row.add_row(weights);
-    table_ = AliasTable{row};
-  }
-
-  const State& operator()(Rng& rng) const { return particles_[table_.sample(0, rng)].state; }
-
- private:
-  std::span<const Particle<State>> particles_;
-  AliasTable table_;
-};
-
-// What guides a search below its tree. AtPomcp's two trees share one.
-template <GenerativeModel Model, class Rollout>
-struct LeafValues {
-  LeafValues(const Model& model, const PomcpOptions& options, Rollout policy)
-      : rollout{std::move(policy)} {
-    if (options.leaves == Leaves::estimate) estimate.emplace(model, options.memory);
-  }
-
-  void prepare(int horizon) {
-    check_horizon(horizon);
-    if (estimate) return estimate->prepare(horizon);
-    if constexpr (requires { rollout.prepare(horizon); }) rollout.prepare(horizon);
-  }
-
-  Rollout rollout;
-  std::optional<ValueEstimate<Model>> estimate;  // stands in for the rollout
-};
-
-// The default policy of a POMCP with these options.
-template <class Rollout, class Model>
-Rollout default_rollout(const Model& model, const PomcpOptions& options) {
-  if constexpr (std::same_as<Rollout, RandomRollout<Model>>) {
-    return Rollout{model, options.preferred};
-  } else {
-    return Rollout{model};
-  }
-}
 
 // The Monte Carlo tree search of both POMCPs: UCT (Kocsis and Szepesvári, 2006) over histories.
 //
@@ -87,55 +39,74 @@ class alignas(64) SearchTree {
       : model_{model},
         actions_{static_cast<Action>(model.action_count())},
         discount_{model.discount()},
-        exploration_{exploration_constant(options.exploration, model.reward_range())},
+        exploration_{options, model.reward_range()},
         prefers_{options.preferred},
+        prior_visits_{options.preferred ? options.prior_visits : 0},
         memory_{memory} {}
 
+  // Moves the root down by this step, and gives whether the tree had grown that far. An open edge
+  // has no subtree for one observation.
+  bool follow(const LastStep& step, const AllowedActions& allowed) {
+    if (root_.edges == nullptr || step.action.number >= actions_ ||
+        has_outgrown(arena_.bytes(), memory_))
+      return false;
+    Edge& edge = root_.edges[step.action.number];
+    const std::uint64_t key =
+        model_.observation_key(step.observation.get<typename Model::Observation>());
+    const Node* node = edge.closed ? *link_to(edge, narrowed(key)) : nullptr;
+    if (node == nullptr || node->edges == nullptr) return false;
+    for (Action action = 0; action < actions_; ++action) {
+      if (node->edges[action].struck && allowed.contains(action)) return false;
+    }
+    root_ = *node;
+    root_trail_ = root_trail_.after(step.action.number);
+    root_trail_.see(key);
+    return true;
+  }
+
+  void clear() {
+    arena_.clear();
+    exploration_.forget();
+    root_ = {};
+    root_trail_ = {};
+    nodes_ = 0;
+    stretch_ = 0;
+  }
+
+  // Follows clear(), or a follow() that succeeded.
   void begin(const Request& request, const Rng& rng, const AllowedActions& allowed,
              const LeafValues<Model, Rollout>& leaves, ProgressiveTopology* topology = nullptr) {
     assert((topology == nullptr) == (kBranching == Branching::full) && !allowed.is_dead_end());
-    arena_.clear();
     path_.resize(request.horizon);
     history_ = history_of(model_, request);
     rng_ = rng;
     leaves_ = &leaves;
     topology_ = topology;
-    root_ = {};
-    add_edges(root_);
+    if (root_.edges == nullptr) add_edges(root_);
     for (Action action = 0; action < actions_; ++action)
       root_.edges[action].struck = !allowed.contains(action);
-    simulations_ = nodes_ = 0;
-    stretch_ = 0;
+    simulations_ = 0;
+    earlier_visits_ = root_.visits;
   }
 
   // Simulates until the count reaches `target`. Returns false if time or memory ran out first.
   bool grow(const StartSampler<State>& start, std::uint64_t target, const BudgetMeter& meter) {
     ++stretch_;
-    // The clock is read about every 20 microseconds, however long a simulation takes.
-    std::uint64_t stride = 1;
-    for (double last = meter.seconds(); simulations_ < target;) {
-      for (const std::uint64_t end = std::min(target, simulations_ + stride); simulations_ < end;
-           ++simulations_) {
-        if (arena_.bytes() >= memory_ || simulations_ == std::numeric_limits<std::uint32_t>::max())
-          return false;
-        simulate(start(rng_));
-      }
-      if (meter.interrupted()) return false;
-      const double now = meter.seconds();
-      stride = now - last < 20e-6 ? 2 * stride : (stride + 1) / 2;
-      last = now;
-    }
-    return true;
+    return paced_loop(simulations_, target, meter, [&] {
+      if (arena_.bytes() >= memory_ || simulations_ + earlier_visits_ >= kMostVisits) return false;
+      simulate(start(rng_));
+      return true;
+    });
   }
 
   // The mean return of each first action; NaN for one that was never tried.
   [[nodiscard]] std::vector<double> action_values() const {
     std::vector<double> values;
+    const auto starts = static_cast<double>(simulations_ + earlier_visits_);  // terminal ones too
     for (const Edge& edge : std::span{root_.edges, actions_}) {
-      values.push_back(edge.struck ? kNotAllowed
-                       : edge.arm.visits == 0
-                           ? kUnknown
-                           : edge.arm.mean * root_.visits / static_cast<double>(simulations_));
+      values.push_back(edge.struck            ? kNotAllowed
+                       : edge.arm.visits == 0 ? kUnknown
+                                              : edge.arm.mean * root_.visits / starts);
     }
     return values;
   }
@@ -145,6 +116,8 @@ class alignas(64) SearchTree {
   [[nodiscard]] std::uint64_t bytes() const { return arena_.bytes(); }
 
  private:
+  static constexpr std::uint32_t kMostVisits =
+      std::numeric_limits<std::uint32_t>::max() - kMostPriorVisits;
   struct Node;
 
   struct Edge {
@@ -172,18 +145,26 @@ class alignas(64) SearchTree {
   struct Trail {
     std::uint64_t seen = 0;
     std::uint64_t blind = 0;
+
+    [[nodiscard]] Trail after(Action action) const {
+      return {mix(seen, action), mix(blind, action)};
+    }
+    void see(std::uint64_t observation) { seen = mix(~seen, observation); }
   };
 
   void simulate(State state) {
     const int horizon = static_cast<int>(path_.size());
     Rng rng = rng_;
     Node* node = &root_;
-    Trail trail;
+    Trail trail = root_trail_;
     History history = *history_;
     int depth = 0;
     bool dead_end = false;
     while (node != nullptr && !model_.terminal(state)) {
-      if (node->edges == nullptr) add_edges(*node);
+      if (node->edges == nullptr) {
+        add_edges(*node);
+        if (is_advised() && prior_visits_ > 0) add_priors(*node, state, history);
+      }
       const Action action = is_advised() ? select(*node, state, history) : select(*node);
       dead_end = is_advised() && action == actions_;
       if (dead_end) break;
@@ -200,6 +181,7 @@ class alignas(64) SearchTree {
                    : leaves_->estimate
                        ? (*leaves_->estimate)(state, steps)
                        : roll_out(model_, leaves_->rollout, state, history, steps, rng);
+    const bool played = depth > 0;
     while (depth-- > 0) {
       value = path_[depth].reward + discount_ * value;
       Arm& arm = path_[depth].edge->arm;
@@ -207,10 +189,23 @@ class alignas(64) SearchTree {
       arm.mean += (value - arm.mean) * share;
       arm.spread = std::sqrt(static_cast<float>(share));
     }
+    if (played) exploration_.note(value);
     rng_ = rng;
   }
 
   void add_edges(Node& node) { node.edges = arena_.filled<Edge>(actions_).data(); }
+
+  // Preferred actions start as if they had often earned the highest return.
+  void add_priors(Node& node, const State& state, const History& history) const {
+    const Arm prior{.mean = exploration_.highest_return().value_or(0),
+                    .spread = 1 / std::sqrt(static_cast<float>(prior_visits_)),
+                    .visits = prior_visits_};
+    for (Action action = 0; action < actions_; ++action) {
+      if (model_.action_is_legal(state, action) &&
+          model_.action_is_preferred(state, history, action))
+        node.edges[action].arm = prior;
+    }
+  }
 
   [[nodiscard]] bool is_advised() const {
     return model_.abilities().legal_actions || model_.abilities().preferred_actions;
@@ -262,7 +257,7 @@ class alignas(64) SearchTree {
     const float log_visits =
         static_cast<float>(std::bit_cast<std::int32_t>(static_cast<float>(visits)) - (127 << 23)) *
         (std::numbers::ln2_v<float> * 0x1p-23F);
-    const double bonus = exploration_ * std::sqrt(log_visits);
+    const double bonus = exploration_.constant() * std::sqrt(log_visits);
     Action best = kStrikes ? actions_ : 0;
     double best_score = -std::numeric_limits<double>::infinity();
     for (Action action = 0; action < actions_; ++action) {
@@ -280,7 +275,7 @@ class alignas(64) SearchTree {
                 History& history, Rng& rng) {
     Edge& edge = *taken.edge;
     if constexpr (kBranching != Branching::full) {
-      trail = {mix(trail.seen, action), mix(trail.blind, action)};
+      trail = trail.after(action);
       if (!edge.closed && topology_->closed(depth, trail.seen, trail.blind)) {
         edge.closed = true;
         edge.children = nullptr;
@@ -293,7 +288,7 @@ class alignas(64) SearchTree {
     const auto observation = model_.advance_and_observe(state, action, rng, taken.reward);
     model_.extend_history(history, action, observation);
     const std::uint64_t key = model_.observation_key(observation);
-    if constexpr (kBranching != Branching::full) trail.seen = mix(~trail.seen, key);
+    if constexpr (kBranching != Branching::full) trail.see(key);
     return child(edge, key, state);
   }
 
@@ -307,16 +302,24 @@ class alignas(64) SearchTree {
     }
   }
 
+  // Keys below 2^32 stay distinct; wider ones are hashed, and two collide once in 2^32.
+  static std::uint32_t narrowed(std::uint64_t key) {
+    return static_cast<std::uint32_t>(key + ((key >> 32U) * 0x9e3779b97f4a7c15U >> 32U));
+  }
+
+  // The pointer to the child with this key, which is null if there is none yet.
+  static Node** link_to(Edge& edge, std::uint32_t key) {
+    Node** link = &edge.children;
+    for (std::uint32_t bits = key; *link != nullptr && (*link)->key != key; bits >>= 1U)
+      link = &(*link)->siblings[bits & 1U];
+    return link;
+  }
+
   Node* child(Edge& edge, std::uint64_t wide_key, const State& state) {
     if (model_.terminal(state)) return nullptr;
-    // Keys below 2^32 stay distinct; wider ones are hashed, and two collide once in 2^32.
-    const auto key =
-        static_cast<std::uint32_t>(wide_key + ((wide_key >> 32U) * 0x9e3779b97f4a7c15U >> 32U));
-    Node** link = &edge.children;
-    for (std::uint32_t bits = key; *link != nullptr; bits >>= 1U) {
-      if ((*link)->key == key) return *link;
-      link = &(*link)->siblings[bits & 1U];
-    }
+    const std::uint32_t key = narrowed(wide_key);
+    Node** link = link_to(edge, key);
+    if (*link != nullptr) return *link;
     *link = arena_.make(Node{.key = key});
     ++nodes_;
     return nullptr;
@@ -325,8 +328,9 @@ class alignas(64) SearchTree {
   Complete<Model> model_;
   Action actions_;
   double discount_;
-  double exploration_;
+  Exploration exploration_;
   bool prefers_;
+  std::uint32_t prior_visits_;
   std::uint64_t memory_;
   const LeafValues<Model, Rollout>* leaves_ = nullptr;
   std::optional<History> history_;  // at the root
@@ -334,8 +338,10 @@ class alignas(64) SearchTree {
   Rng rng_;
   Arena arena_;
   Node root_;
+  Trail root_trail_;
   std::vector<Taken> path_;
   std::uint64_t simulations_ = 0;
+  std::uint64_t earlier_visits_ = 0;  // of a root that was kept
   std::uint64_t nodes_ = 0;
   std::uint32_t stretch_ = 0;
 };

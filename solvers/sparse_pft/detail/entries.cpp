@@ -11,8 +11,10 @@ Settings<SparsePftOptions> sparse_pft_settings() {
       .add(edge_budget_setting())
       .add("particles", &SparsePftOptions::particles, "Particles in each node",
            {.least = 1, .most = INT32_MAX})
+      .suggest({"10", "30", "100", "300"})
       .add("observations", &SparsePftOptions::observations,
            "Observations sampled under each closed edge", {.least = 1, .most = INT32_MAX})
+      .suggest({"1", "2", "4", "10"})
       .add("lambda", &SparsePftOptions::lambda, "The error per level in Theorem 2's confidence",
            {.least = 0});
 }

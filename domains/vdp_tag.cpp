@@ -18,7 +18,8 @@ constexpr int kDrawnReach = 25;  // cells on each side of the origin's
 double share_before_barrier(double along, double across, double by_along, double by_across) {
   // The agent stops this much short, so that rounding never puts it on the other side.
   constexpr double kClearance = 1e-9;
-  if (by_across == 0) return 1;
+  // A point on the axis itself counts as being on its positive side.
+  if (by_across == 0 || (across == 0 && by_across > 0)) return 1;
   const double share = -across / by_across;
   const double place = std::abs(along + share * by_along);
   if (share < 0 || share > 1 || place < kBarrierStart || place > kBarrierEnd) return 1;

@@ -95,3 +95,13 @@ def test_a_run_of_format_1_keeps_the_defaults_that_it_began_with(out, toml, tmp_
                 atpomdp("replay", results, "--case", case, "--trial", 0, "--json").stdout
             )["steps"]
             assert ([each["lower"] for step in steps for each in step["actions"]] == lowers) == same
+
+
+def test_entries_that_were_one_case_in_format_1_stay_one(out, toml):
+    shutil.copy(FORMATS / "v1-solvers.h5", out)
+    text = attribute(out, "experiment")
+    entry = next(each for each in text.split("[[solver]]") if "at-pomcp" in each)
+    names = next(line for line in entry.splitlines() if line.startswith("name"))
+    twin = entry.replace(names, 'name = "at-pomcp"\nselection = "random"')
+    atpomdp("run", toml(f"{text}\n[[solver]]{twin}"), "-o", out, "--trials", 3, "--threads", 1)
+    assert len(analysis.load(out).cases) == len(analysis.load(FORMATS / "v1-solvers.h5").cases)

@@ -13,7 +13,6 @@ TIGER = experiment(
         horizon = 3
         simulations = 200
         exploration = [0, 100]
-        exploration_factor = 1
         leaves = "rollout"
     """,
 )
@@ -27,6 +26,7 @@ def test_it_prints_a_table_that_runs_and_is_the_same_on_any_ranks(toml, out):
     assert (table["exploration"], table["simulations"]) == (100, 200)
     assert table["label"] == 'a "quoted" name'
     assert {"rollout", "reuse"} <= table.keys()
+    assert "exploration_factor" not in table
     atpomdp(
         "run", toml('trials = 2\nsteps = 2\n[[model]]\nsource = "tiger"\n' + printed), "-o", out
     )
@@ -74,7 +74,7 @@ def test_bad_input_is_refused_once_before_any_trial(toml, solver, flags, cause, 
 
 def test_a_value_whose_trials_fail_is_named_and_not_chosen(toml):
     text = experiment(
-        "steps = 2", 'source = "bulky-tiger"', 'name = "stubborn"\nepsilon = [2, 1, 0]'
+        "steps = 2", 'source = "bulky-tiger"', 'name = "stubborn"\nhorizon = 1\nepsilon = [2, 1, 0]'
     )
     done = atpomdp("tune", toml(text), "--trials", 100, program=user_program("extended"), code=3)
     assert "not legal in the true state" in done.stderr

@@ -87,13 +87,15 @@ BOOST_AUTO_TEST_CASE(a_rollout_that_is_interrupted_counts_for_nothing) {
 
 BOOST_AUTO_TEST_CASE(widening_keeps_to_its_widths) {
   const TableModel model = tiger();
-  const auto nodes = [&](double k, double alpha) {
-    const PftDpwOptions options{.observation_k = k, .observation_alpha = alpha, .exploration = 1e9};
-    return PftDpw{model, options}.plan(model.start(), {1, {.simulations = 300}}).nodes;
+  const auto nodes = [&](const char* k, const char* alpha) {
+    const Parameters settings{
+        {"observation_k", k}, {"observation_alpha", alpha}, {"exploration", "1e9"}};
+    auto solver = catalog().make_solver("pft-dpw", model, settings);
+    return solver.plan(model.start(), {1, {.simulations = 300}}).nodes;
   };
   // Each of the three actions is tried 100 times.
-  BOOST_TEST(nodes(5, 0) == 3 * 5U);
-  BOOST_TEST(nodes(2, 0.5) == 3 * 20U);
+  BOOST_TEST(nodes("5", "0") == 3 * 5U);
+  BOOST_TEST(nodes("2", "0.5") == 3 * 20U);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

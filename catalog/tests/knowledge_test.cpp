@@ -116,6 +116,21 @@ BOOST_AUTO_TEST_CASE(a_prior_counts_as_visits_of_the_preferred_action) {
   BOOST_TEST(value("100000") < 2);
 }
 
+BOOST_AUTO_TEST_CASE(a_node_whose_actions_all_have_priors_is_no_dead_end) {
+  struct Eager : Parrot {
+    [[nodiscard]] static Interval reward_range() { return {-1000, 1}; }
+    [[nodiscard]] static bool action_is_preferred(State /*state*/, Action /*action*/) {
+      return true;
+    }
+  };
+  const Eager model;
+  const Decision decision =
+      catalog()
+          .make_solver("pomcp", model, {{"prior_visits", "10"}})
+          .plan(ParticleBelief<Parrot::State>{{{{0, 0}, 1}}}, {3, {.simulations = 50}});
+  BOOST_TEST(decision.bounds[0].lower >= 1);
+}
+
 BOOST_AUTO_TEST_CASE(despot_plays_the_models_policies_and_starts_from_its_bounds) {
   for (const char* policy : {"random", "mode"})
     BOOST_TEST(third_value<RememberingParrot>("despot", {{"default_policy", policy}}) == 20.0);

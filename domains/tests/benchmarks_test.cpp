@@ -299,7 +299,8 @@ BOOST_AUTO_TEST_CASE(vdp_barriers_stop_the_agent_from_a_fifth_to_three) {
     BOOST_TEST((height_after_going_down(x) > 0 && height_after_going_down(x) < 1e-6));
   for (const double x : {0.19, 3.01, -0.19, -3.01})
     BOOST_CHECK_CLOSE(height_after_going_down(x), -0.25, 1e-9);
-  BOOST_CHECK_CLOSE(VdpTag{{{"barriers", "false"}}}.moved({1, 0.25}, -kPi / 2).y, -0.25, 1e-9);
+  const VdpTag open{{{"barriers", "false"}}};
+  BOOST_CHECK_CLOSE(open.moved({1, 0.25}, -kPi / 2).y, -0.25, 1e-9);
   // However often it runs into one, it never gets through.
   Rng rng{1};
   VdpTag::Point at{0.3, -1.5};

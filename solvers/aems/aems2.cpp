@@ -87,7 +87,7 @@ class Aems2::Search {
 
   // Moves the root down to the node of this belief, if the last search expanded one.
   bool follow(const Request& request, const Mass& live) {
-    if (!options_.reuse || !request.last_step ||
+    if (!options_.reuse || !request.last_step || reached_depth_limit_ ||
         (!options_.tail && request.horizon != horizon_ - 1) ||
         detail::has_outgrown(arena_.bytes(), options_.memory))
       return false;
@@ -99,7 +99,7 @@ class Aems2::Search {
     if (child == edge->children.end() || child->edges.empty() || !is_same(child->belief, live))
       return false;
     root_ = *child;
-    return root_.error > 0 || !options_.tail;
+    return true;
   }
 
   // The tree's bounds are about its own beliefs, which may differ from the caller's only by
@@ -116,6 +116,7 @@ class Aems2::Search {
   void start_afresh(const Mass& live, int horizon) {
     arena_.clear();
     nodes_ = 0;
+    reached_depth_limit_ = false;
     root_ = leaf(0, live, horizon);
     root_.belief = arena_.copy<Entry>(live);
     // Even with no gap, the root must be expanded to tell its actions apart.
@@ -163,7 +164,8 @@ class Aems2::Search {
     for (; !node->edges.empty(); node = node->best_child) path_.push_back(node);
     const int steps = horizon_ - static_cast<int>(path_.size());
     if (steps <= 0) {
-      node->error = 0;  // the depth limit of an infinite horizon
+      node->error = 0;
+      reached_depth_limit_ = true;
     } else if (!expand(*node, belief_of(*node), steps, meter)) {
       return false;
     }
@@ -248,6 +250,8 @@ class Aems2::Search {
   detail::Arena arena_;
   Node root_;
   int horizon_ = 0;
+  // Of an infinite horizon. Such a leaf is given up, though it would be in reach from a later root.
+  bool reached_depth_limit_ = false;
   std::uint64_t nodes_ = 0;
   std::uint64_t closed_edges_ = 0;
   std::vector<Node*> path_;

@@ -12,7 +12,9 @@ struct Aems2Options {
   double epsilon = 0;  // the loss that a certified action may have, beyond rounding error
   // Bounds the infinite-horizon value, as its paper does. The horizon then only limits the depth.
   bool tail = false;
-  bool reuse = true;  // whether a search starts from the subtree that Request::last_step leads to
+  // Starts from the subtree that Request::last_step leads to. That needs `tail`, or a horizon one
+  // shorter than the last, since otherwise its bounds would be about another value.
+  bool reuse = true;
   bool all_actions = false;  // plans over every action of the rows, legal or not
   int threads = 1;           // for its tables; 0 is OpenMP's default
   std::uint64_t memory = kDefaultMemory;

@@ -40,6 +40,7 @@ class Despot {
     const double alive = detail::live_particles(model_, belief, live_);
     if (live_.empty()) return decide_by_value(std::vector<double>(model_.action_count()));
     arena_.clear();
+    edges_.clear();
     nodes_ = closed_edges_ = 0;
     rng_ = request.rng;
     const History history = detail::history_of(model_, request);
@@ -121,8 +122,7 @@ class Despot {
       if (!allowed.contains(action) || !stepper_.allows(node.scenarios, action)) continue;
       if (arena_.bytes() >= options_.memory || meter.interrupted()) return false;
       const auto& outcome = stepper_.step(node.scenarios, action, depth);
-      Edge& edge = edges_.emplace_back(
-          Edge{action, node.scale * outcome.reward, arena_.filled<Node>(outcome.parts.size())});
+      Edge edge{action, node.scale * outcome.reward, arena_.filled<Node>(outcome.parts.size())};
       auto child = edge.children.begin();
       for (const auto& part : outcome.parts) {
         *child = {.scenarios = keep(part.scenarios), .scale = node.scale * model_.discount()};
@@ -130,6 +130,7 @@ class Despot {
           return false;
       }
       back_up(edge);
+      edges_.push_back(edge);
     }
     node.edges = arena_.copy<Edge>(edges_);
     ++changes_;
@@ -239,10 +240,13 @@ class Despot {
     const Action fallback = root.default_action.value_or(0);
     const bool falls_back = root.default_action && allowed.contains(fallback);
     if (root.edges.empty()) {
+      // The budget ran out within the root's expansion, and left the edges that it had finished.
       std::vector values(model_.action_count(), kUnknown);
+      for (const Edge& edge : edges_) values[edge.action] = alive * edge.values.lower;
       allowed.strike_others(values);
       Decision decision = decide_by_value(values);
-      if (falls_back) decision.action = fallback;
+      if (falls_back && !(values[decision.action] > alive * root.default_value))
+        decision.action = fallback;
       return decision;
     }
     std::vector bounds(model_.action_count(), Interval{kNotAllowed, kNotAllowed});

@@ -93,7 +93,7 @@ class PftDpw {
     if (node.edges.first == nullptr) return detail::dead_end_value(model_, steps);
     Edge& edge = bandit_.select(node.edges);
     const bool is_new = bandit_.may_add_child(edge);
-    Node& child = is_new ? add_child(node, edge) : any_child(edge);
+    Node& child = is_new ? add_child(node, edge, steps > 1) : any_child(edge);
     if (child.observation != nullptr)
       model_.extend_history(history, *edge.action, *child.observation);
     const double later =
@@ -106,9 +106,10 @@ class PftDpw {
   }
 
   // One step of the particle filter, for an observation drawn from its own prediction.
-  Node& add_child(const Node& node, Edge& edge) {
+  // After the last step only its reward counts.
+  Node& add_child(const Node& node, Edge& edge, bool goes_on) {
     sampler_.predict(node.belief, *edge.action, options_.particles, rng_, prediction_);
-    sampler_.observe(*edge.action, 1, rng_, prediction_);
+    sampler_.observe(*edge.action, goes_on ? 1 : 0, rng_, prediction_);
     Node child{.belief = {},
                .reward = prediction_.reward,
                .alive = prediction_.alive,

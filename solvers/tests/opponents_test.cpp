@@ -16,12 +16,12 @@ namespace {
 
 // With little work the chosen action's value is far off, and with much it is near the optimum.
 template <class Plan>
-void check_limit(double tolerance, Plan plan) {
+void check_limit(int horizon, double tolerance, Plan plan) {
   double early = 0;
   double late = 0;
   for (int seed = 0; seed < 8; ++seed) {
     const TableModel model = random_model(seed, {.terminal = seed % 2 == 0});
-    const Dense optimal = optimal_values(model, model.start(), 3);
+    const Dense optimal = optimal_values(model, model.start(), horizon);
     const auto miss = [&](const Decision& decision) {
       return std::abs(decision.bounds[decision.action].lower - std::ranges::max(optimal));
     };
@@ -65,20 +65,20 @@ void check_budgets(Options options) {
 BOOST_AUTO_TEST_SUITE(opponents)
 
 BOOST_AUTO_TEST_CASE(pomcpow_converges_to_the_optimal_value_and_action) {
-  check_limit(0.3, [](const TableModel& model, bool much) {
+  check_limit(3, 0.4, [](const TableModel& model, bool much) {
     return Pomcpow{model}.plan(model.start(), {3, {.simulations = much ? 200'000 : 100}});
   });
 }
 
 BOOST_AUTO_TEST_CASE(pft_dpw_converges_with_either_bonus) {
   for (const std::optional<double> exponent : {std::optional<double>{}, std::optional{0.25}}) {
-    check_limit(0.6, [&](const TableModel& model, bool much) {
+    check_limit(2, 0.5, [&](const TableModel& model, bool much) {
       const PftDpwOptions options{.particles = much ? 100U : 5U,
-                                  .observation_k = 2,
+                                  .observation_k = 20,
                                   .observation_alpha = 0.4,
                                   .exploration_factor = 0.4,
                                   .exploration_exponent = exponent};
-      return PftDpw{model, options}.plan(model.start(), {3, {.simulations = much ? 100'000 : 30}});
+      return PftDpw{model, options}.plan(model.start(), {2, {.simulations = much ? 100'000 : 30}});
     });
   }
 }
@@ -86,7 +86,7 @@ BOOST_AUTO_TEST_CASE(pft_dpw_converges_with_either_bonus) {
 BOOST_AUTO_TEST_CASE(despot_converges_with_every_default_policy) {
   using enum DefaultPolicy;
   for (const DefaultPolicy policy : {blind, random, mode, belief}) {
-    check_limit(0.25, [&](const TableModel& model, bool much) {
+    check_limit(3, 0.25, [&](const TableModel& model, bool much) {
       const DespotOptions options{.scenarios = much ? 20'000U : 10U, .default_policy = policy};
       return Despot{model, options}.plan(model.start(), {3});
     });

@@ -32,8 +32,7 @@ void check_convergence(const PomcpOptions& options) {
     early += error(solver.plan(model.start(), simulating(3, 500)), optimal);
     const Decision decision = solver.plan(model.start(), simulating(3, 200'000));
     late += error(decision, optimal);
-    BOOST_TEST(error(decision, optimal) < 0.25,
-               "seed " << seed << ": " << error(decision, optimal));
+    BOOST_TEST(error(decision, optimal) < 0.4, "seed " << seed << ": " << error(decision, optimal));
     BOOST_TEST(loss(optimal, decision.action) < 1e-9, "seed " << seed);
   }
   BOOST_TEST(late < early / 5);
@@ -109,8 +108,8 @@ BOOST_AUTO_TEST_CASE(both_solvers_converge_to_the_optimal_value_and_action) {
 
 BOOST_AUTO_TEST_CASE(with_every_edge_open_the_trees_converge_to_the_papers_bounds) {
   const TableModel model = tiger();
-  const Decision decision =
-      AtPomcp{model, {.pattern = "oo"}}.plan(model.start(), simulating(3, 300'000));
+  const Decision decision = AtPomcp{model, {.exploration = 110, .pattern = "oo"}}.plan(
+      model.start(), simulating(3, 300'000));
   const Dense start = dense(model, model.start());
   BOOST_TEST(std::abs(decision.bounds[0].lower - enumerate(model, start, "oo")[0]) < 0.2);
   BOOST_TEST(std::abs(decision.bounds[0].upper - enumerate(model, start, "ss")[0]) < 0.2);

@@ -76,7 +76,7 @@ def section(study: Study, chosen: Sequence[tuple[int, int | None]]) -> Section |
         Chart(
             "episode" + (f"-{number}" if number > 1 else ""),
             f"Trial {episode.trial} of case {episode.case.index}: the path so far, and the belief "
-            "on which the agent decided.",
+            "on which the agent decided." + _missing_map(episode),
             partial(_draw_line if _is_on_a_line(episode) else _draw, episode),
         )
         for number, episode in enumerate(episodes, start=1)
@@ -86,6 +86,12 @@ def section(study: Study, chosen: Sequence[tuple[int, int | None]]) -> Section |
         "best case that skips. The option --episode CASE:TRIAL draws others."
     )
     return Section("Episodes", summary, charts) if charts else None
+
+
+def _missing_map(episode: _Episode) -> str:
+    if episode.beliefs.empty and set("".join(episode.case.map)) == {"."}:
+        return " If this trial had a map of its own, that was not stored, since it was not traced."
+    return ""
 
 
 def _check(study: Study, number: int, trial: int | None) -> tuple[Case, int]:

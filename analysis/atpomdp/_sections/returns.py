@@ -73,11 +73,11 @@ def section(study: Study) -> Section:
         "Each model's table ranks its cases by mean return, and sets each against the first, "
         "paired by trial. The first was picked by these same trials, which flatters it."
     )
-    if any(outcome.controlled for outcome in study.outcomes):
-        summary += (
-            " On an explicit model, every return in this report is the controlled return: the "
-            "start's value with the state seen, less what each action loses against that value. "
-            "Its mean is that of the plain return for any solver, and summary.csv has both."
+    if note := estimator_note(study.outcomes):
+        summary += note + (
+            " A controlled return is the start's value with the state seen, less what each action "
+            "loses against that value. Every mean and difference in this report uses it where "
+            "summary.csv says so, and that file has the plain mean too."
         )
     tables: list[Table[Any]] = [*_model_tables(contests), *([by_step] if by_step.rows else [])]
     return Section("Return", summary, charts, tables)

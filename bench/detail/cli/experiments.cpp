@@ -94,7 +94,7 @@ void add_tune(CLI::App& app, const Catalog& catalog, Command& chosen) {
       ->type_name("NAME")
       ->allow_extra_args(false);
   add_number(command, "--trials", options->trials, kFewestRaceTrials, kMostRaceTrials,
-             fmt::format("Trials for each search (default: {})", options->trials));
+             "Trials for each search, in place of the file's");
   add_number(command, "--threads", options->threads, 1, kMostThreads,
              "Threads for each rank (default: its share of the cores)");
   command.add_flag("--dry-run", options->dry_run, "List the values to be tried, and run nothing");

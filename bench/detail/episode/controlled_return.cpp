@@ -25,7 +25,10 @@ std::int64_t affordable_levels(const ExplicitView& rows) {
 }  // namespace
 
 std::optional<ControlValues> ControlValues::of(const AnyModel& model, int steps) {
-  if (!model.abilities().explicit_model) return std::nullopt;
+  // Tracking a wider belief would take longer than most planning does.
+  constexpr std::size_t kWidestStart = 100'000;
+  if (!model.abilities().explicit_model || model.rows().start().entries().size() > kWidestStart)
+    return std::nullopt;
   const auto levels =
       static_cast<int>(std::min<std::int64_t>(steps, affordable_levels(model.rows())));
   if (levels < steps && model.abilities().value_estimate) return ControlValues{model, 0};

@@ -12,7 +12,7 @@ namespace atpomdp::detail {
 // large for a table of every step uses its own estimate, or else the values of fewer steps.
 class ControlValues {
  public:
-  // Nothing if the model is not explicit, or is too large and has no estimate.
+  // Nothing if the model is not explicit, or is too large.
   static std::optional<ControlValues> of(const AnyModel& model, int steps);
 
   [[nodiscard]] const ExplicitView& rows() const { return rows_; }

@@ -93,9 +93,10 @@ struct TrialRunner::Cache {
         [&] { return load(spec); });
   }
 
-  // The parameter that each trial sets anew, or an empty name.
+  // The parameter that each trial sets anew, or an empty name. A given start is about one model.
   [[nodiscard]] std::string trial_seed(const ModelSpec& spec) const {
     const ModelInfo* info = named(catalog.models(), spec.source);
+    if (!spec.history.empty() || !spec.belief.empty()) return "";
     return info == nullptr || spec.parameters.has(info->trial_seed) ? "" : info->trial_seed;
   }
 

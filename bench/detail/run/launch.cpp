@@ -24,11 +24,20 @@ constexpr int kUnfinished = 75;  // EX_TEMPFAIL
                                output.string(), cause)};
 }
 
+// It must be known before the cases are, because defaults decide which entries are the same case.
+bool resumes_format_1(const RunOptions& options) {
+  try {
+    return !options.overwrite && holds_data(options.output) &&
+           began_in_format_1(read_manifest(Hdf5File{options.output, Hdf5File::Mode::read}));
+  } catch (const InputError&) {
+    return false;  // Earlier says what is wrong with the file
+  }
+}
+
 // What the output holds already, if it is an earlier part of this same run.
 class Earlier {
  public:
-  // The cases of `wanted` take on the defaults that the run began with.
-  Earlier(const RunOptions& options, Manifest& wanted) {
+  Earlier(const RunOptions& options, const Manifest& wanted) {
     if (options.overwrite || !holds_data(options.output)) {
       tally_.cases.resize(wanted.cases.size());
       for (std::int64_t index = 0; index < std::ssize(wanted.cases); ++index) {
@@ -44,7 +53,6 @@ class Earlier {
                                    error.what())};
     }
     const Manifest& stored = results_->manifest();
-    const std::vector<std::string> warnings = keep_defaults(stored, wanted);
     if (const auto change = what_changed(stored, wanted)) refuse_to_resume(options.output, *change);
     if (stored.shard != wanted.shard) {
       refuse_to_resume(options.output,
@@ -53,7 +61,7 @@ class Earlier {
     }
     if (options.retry_failed) results_->forget_failures();
     tally_ = results_->tally(wanted);
-    if (!tally_.missing.empty()) warn(warnings);
+    if (!tally_.missing.empty()) warn(changes_since_it_began(stored));
     for (std::size_t index = 0; index < wanted.cases.size(); ++index) {
       if (tally_.cases[index].last_trial < wanted.cases[index].trials) continue;
       refuse_to_resume(options.output,
@@ -84,7 +92,9 @@ class Launch {
   Launch(const Catalog& catalog, const RunOptions& options, const std::vector<Seat>& seats)
       : options_{options} {
     const Experiment experiment = read_experiment(options.experiment);
-    checked_ = load_experiment(catalog, experiment, options.overrides);
+    Overrides overrides = options.overrides;
+    overrides.defaults_of_format_1 = resumes_format_1(options);
+    checked_ = load_experiment(catalog, experiment, overrides);
     checked_.manifest.shard = options.shard;
     threads_ = options.threads.value_or(experiment.threads.value_or(default_threads(seats)));
     check_not_an_input(options.output, checked_.files);

@@ -2,12 +2,12 @@
 
 #include <fmt/format.h>
 #include <algorithm>
-#include <cmath>
 #include <map>
 #include <nlohmann/json.hpp>
 
 #include <atpomdp/bench/detail/spec/sweep.hpp>
 #include <atpomdp/bench/detail/store/disk.hpp>
+#include <atpomdp/bench/detail/store/kept_defaults.hpp>
 #include <atpomdp/core/budget_meter.hpp>
 #include <atpomdp/core/error.hpp>
 
@@ -21,14 +21,20 @@ std::string dump(const SortedJson& json) {
   return json.dump(-1, ' ', false, SortedJson::error_handler_t::replace);
 }
 
-std::string spec_of(const Case& which) {
-  return dump({{"source", which.model.source},
-               {"set", which.model.parameters.values()},
-               {"history", which.model.history},
-               {"belief", which.model.belief},
-               {"solver", which.solver},
-               {"settings", which.settings.values()},
-               {"steps", which.steps}});
+// The case's settings include the kept ones.
+std::string spec_of(const Case& which, const std::optional<Parameters>& kept) {
+  SortedJson spec{{"source", which.model.source},
+                  {"set", which.model.parameters.values()},
+                  {"history", which.model.history},
+                  {"belief", which.model.belief},
+                  {"solver", which.solver},
+                  {"settings", which.settings.values()},
+                  {"steps", which.steps}};
+  if (kept) {
+    spec["kept"] = kept->values();
+    for (const auto& [key, value] : kept->values()) spec["settings"].erase(key);
+  }
+  return dump(spec);
 }
 
 Parameters parameters_from(const SortedJson& object) {
@@ -54,25 +60,6 @@ std::string as_written(const fs::path& file, const ModelSpec& model) {
     if (model.folder / value == file) return value;
   }
   return model.folder / model.source == file ? model.source : fs::absolute(file).string();
-}
-
-// The solver's own count, or else its model's.
-std::optional<std::int64_t> trials_of(const SweptCase& swept) {
-  const Parameters& settings = swept.solver.settings;
-  for (const Trials* trials : {&swept.solver.entry->trials, &swept.model.entry->trials}) {
-    if (trials->of_all) return trials->of_all;
-    const double time = settings.has("time") ? settings.seconds("time") : kUnknown;
-    for (const auto& [seconds, count] : trials->by_time) {
-      // Two spellings of one time may differ by rounding.
-      if (std::abs(seconds - time) <= 1e-9 * seconds) return count;
-    }
-  }
-  if (swept.solver.entry->trials.by_time.empty() && swept.model.entry->trials.by_time.empty())
-    return std::nullopt;
-  throw InputError{settings.has("time")
-                       ? fmt::format("trials has no count for time = {}", settings.text("time"))
-                       : "trials is given by time, so a [[solver]] with no time needs its own",
-                   "time"};
 }
 
 class Checker {
@@ -103,6 +90,11 @@ class Checker {
  private:
   void add(const SweptCase& swept) {
     Case which{swept.model.spec, swept.solver.name, swept.solver.settings, swept.model.steps};
+    std::optional<Parameters> kept;
+    if (overrides_.defaults_of_format_1) {
+      for (const auto& [key, value] : kept.emplace(defaults_of_format_1(which)).values())
+        which.settings.set(key, value);
+    }
     const Stopwatch setup;
     const CaseInfo info = described(which);
     // Only a model's first case pays to load it here, but a rank may have to at any of them.
@@ -127,7 +119,7 @@ class Checker {
                     .baseline = info.baseline,
                     .actions = dump(info.actions),
                     .map = dump(info.map),
-                    .spec = spec_of(which),
+                    .spec = spec_of(which, kept),
                     .discount = info.discount,
                     .steps = which.steps,
                     .trials = *trials});

@@ -16,6 +16,7 @@ namespace atpomdp::detail {
 struct Overrides {
   std::optional<std::int64_t> trials{};
   std::optional<std::int64_t> particles{};  // for each solver that takes them
+  bool defaults_of_format_1 = false;        // for a run that began with them
 };
 
 // The checked cases of an experiment.

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <algorithm>
+#include <cmath>
 #include <map>
 #include <set>
 
@@ -228,6 +229,24 @@ void check_model_names(const Experiment& experiment, const std::vector<SweptMode
 }
 
 }  // namespace
+
+std::optional<std::int64_t> trials_of(const SweptCase& swept) {
+  const Parameters& settings = swept.solver.settings;
+  for (const Trials* trials : {&swept.solver.entry->trials, &swept.model.entry->trials}) {
+    if (trials->of_all) return trials->of_all;
+    const double time = settings.has("time") ? settings.seconds("time") : NAN;
+    for (const auto& [seconds, count] : trials->by_time) {
+      // Two spellings of one time may differ by rounding.
+      if (std::abs(seconds - time) <= 1e-9 * seconds) return count;
+    }
+  }
+  if (swept.solver.entry->trials.by_time.empty() && swept.model.entry->trials.by_time.empty())
+    return std::nullopt;
+  throw InputError{settings.has("time")
+                       ? fmt::format("trials has no count for time = {}", settings.text("time"))
+                       : "trials is given by time, so a [[solver]] with no time needs its own",
+                   "time"};
+}
 
 std::vector<SweptCase> sweep(const Experiment& experiment) {
   const std::vector<SweptModel> models = sweep_models(experiment);

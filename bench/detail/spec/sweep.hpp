@@ -29,6 +29,10 @@ struct SweptCase {
   SweptSolver solver;
 };
 
+// The solver's own count, or else its model's. Throws InputError if counts are given by time, and
+// none is for this case.
+std::optional<std::int64_t> trials_of(const SweptCase& swept);
+
 // Every model with every solver that is meant for it, model by model. Within an entry, keys vary in
 // alphabetical order, the last one fastest, so moving a line renumbers no case.
 std::vector<SweptCase> sweep(const Experiment& experiment);

@@ -4,51 +4,61 @@
 #include <nlohmann/json.hpp>
 
 namespace atpomdp::detail {
+namespace {
+
+bool is_exact_solver(const std::string& solver) {
+  return solver == "exact" || solver == "at-exact";
+}
+
+}  // namespace
+
+Parameters defaults_of_format_1(const Case& which) {
+  Parameters kept;
+  const auto keep = [&](const char* key, const char* value) {
+    if (!which.settings.has(key)) kept.set(key, value);
+  };
+  const bool has_rocks = which.model.source == "rocksample";
+  if (has_rocks && is_exact_solver(which.solver)) keep("all_actions", "true");
+  if (which.solver != "pomcp" && which.solver != "at-pomcp") return kept;
+  if (!which.settings.has("exploration")) keep("exploration_range", "rewards");
+  if (has_rocks) keep("preferred", "false");
+  if (which.solver == "at-pomcp") {
+    keep("refine_k", "100");
+    keep("selection", "random");
+  }
+  return kept;
+}
 
 void note_defaults_of_format_1(Manifest& manifest) {
+  using nlohmann::json;
   for (CaseRow& row : manifest.cases) {
-    if (row.solver != "pomcp" && row.solver != "at-pomcp") continue;
-    auto spec = nlohmann::json::parse(row.spec);
-    auto parameters = nlohmann::json::parse(row.parameters);
-    const auto keep = [&](const char* key, const char* text) {
-      if (!spec["settings"].contains(key)) spec["kept"][key] = text;
-    };
-    if (!parameters.contains("exploration")) {
-      keep("exploration_range", "rewards");
-      parameters["exploration_range"] = "rewards";
-    }
-    if (row.solver == "at-pomcp") {
-      keep("refine_k", "100");
-      keep("selection", "random");
-    }
+    json spec = json::parse(row.spec);
+    json parameters = json::parse(row.parameters);
+    Case which{.model = {row.model}, .solver = row.solver};
+    const json given = spec.value("settings", json::object());
+    for (const auto& item : given.items()) which.settings.set(item.key(), "");
+    const Parameters kept = defaults_of_format_1(which);
+    spec["kept"] = kept.values();
+    for (const auto& [key, text] : kept.values())
+      parameters.emplace(key, json::accept(text) ? json::parse(text) : json(text));
     row.spec = spec.dump();
     row.parameters = parameters.dump();
   }
 }
 
-std::vector<std::string> keep_defaults(const Manifest& stored, Manifest& wanted) {
-  for (std::size_t at = 0; at < std::min(stored.cases.size(), wanted.cases.size()); ++at) {
-    const CaseRow& before = stored.cases[at];
-    CaseRow& row = wanted.cases[at];
-    const auto kept = nlohmann::json::parse(before.spec).value("kept", nlohmann::json::object());
-    if (kept.empty() || before.solver != row.solver) continue;
-    const auto earlier = nlohmann::json::parse(before.parameters);
-    auto spec = nlohmann::json::parse(row.spec);
-    auto parameters = nlohmann::json::parse(row.parameters);
-    for (const auto& [key, text] : kept.items()) {
-      if (spec["settings"].contains(key) || !earlier.contains(key)) continue;
-      spec["kept"][key] = text;
-      parameters[key] = earlier[key];
-    }
-    row.spec = spec.dump();
-    row.parameters = parameters.dump();
-  }
-  if (stored.format_version > 1 ||
-      std::ranges::count(stored.cases, "rocksample", &CaseRow::model) == 0)
+bool began_in_format_1(const Manifest& manifest) {
+  return nlohmann::json::parse(manifest.cases.front().spec).contains("kept");
+}
+
+std::vector<std::string> changes_since_it_began(const Manifest& manifest) {
+  const auto samples_rocks = [](const CaseRow& row) {
+    return row.model == "rocksample" && !is_exact_solver(row.solver);
+  };
+  if (!began_in_format_1(manifest) || std::ranges::none_of(manifest.cases, samples_rocks))
     return {};
   return {
-      "rocksample had no legal actions, preferences or bounds when this run began, so a sampling "
-      "solver will now play it better than in the stored trials; pass --overwrite to start afresh"};
+      "rocksample had no legal actions or bounds when this run began, so new trials may differ "
+      "in kind from the stored ones; --overwrite starts afresh"};
 }
 
 }  // namespace atpomdp::detail

@@ -16,12 +16,12 @@ constexpr std::size_t kFewestTrialsEach = 2;
 // A heat says less about the combinations that are left for each dropped value that it used.
 constexpr double kWeightPerDropped = 0.3;
 
-// A failure counts as the worst return among these.
+// A failure counts as worse than any return among these.
 std::vector<double> with_failures_worst(std::vector<double> returns) {
-  double worst = kUnknown;
+  double worst = 0;
   for (const double value : returns) worst = std::fmin(worst, value);
   std::ranges::replace_if(
-      returns, [](double value) { return std::isnan(value); }, std::isnan(worst) ? 0 : worst);
+      returns, [](double value) { return std::isnan(value); }, 2 * worst - 1);
   return returns;
 }
 

@@ -12,6 +12,8 @@
 namespace atpomdp::detail {
 namespace {
 
+constexpr std::int64_t kUsualTrials = 400;
+
 // More of a budget is always better, and a topology fixes its horizon.
 bool is_searched(const Axis& axis, const SolverBlock& entry) {
   for (const char* key : {"time", "simulations", "max_edges", "memory", "threads", "topology"}) {
@@ -45,7 +47,8 @@ class SearchMaker {
       : catalog_{catalog}, runner_{runner}, experiment_{experiment} {}
 
   // `entry` is the one that was swept, with its lists whole.
-  SettingSearch make(const SweptCase& swept, const SolverBlock& entry) {
+  SettingSearch make(const SweptCase& swept, const SolverBlock& entry,
+                     std::optional<std::int64_t> trials) {
     SettingSearch search{
         {swept.model.spec, swept.solver.name, swept.solver.settings, swept.model.steps},
         swept.model.label,
@@ -55,6 +58,7 @@ class SearchMaker {
     Case& start = search.start;
     try {
       search.warnings = runner_.describe(start).warnings;
+      search.trials = trials ? *trials : trials_of(swept).value_or(kUsualTrials);
     } catch (const ModelError& error) {
       experiment_.refuse(swept.model.entry->source.line, error.what());
     } catch (const InputError& error) {
@@ -71,9 +75,17 @@ class SearchMaker {
     }
     const Abilities has = runner_.abilities(start.model);
     for (const Setting& setting : settings) {
+      // A constant that is given leaves its factor nothing to do.
+      if (setting.name == "exploration_factor" && start.settings.has("exploration")) continue;
       if (!start.settings.has(setting.name) &&
           (setting.suggested_with == nullptr || has.*setting.suggested_with))
         add_suggested(setting, search);
+    }
+    if (!search.axes.empty() &&
+        (search.trials < kFewestRaceTrials || search.trials > kMostRaceTrials)) {
+      experiment_.refuse(entry.name.line,
+                         fmt::format("a search needs {} to {} trials, not {}; --trials sets them",
+                                     kFewestRaceTrials, kMostRaceTrials, search.trials));
     }
     return search;
   }
@@ -134,7 +146,8 @@ Case SettingSearch::at(const Combination& combination) const {
 
 std::vector<SettingSearch> setting_searches(const Catalog& catalog, TrialRunner& runner,
                                             const Experiment& experiment,
-                                            const SearchFilter& filter) {
+                                            const SearchFilter& filter,
+                                            std::optional<std::int64_t> trials) {
   Experiment starts = experiment;
   for (SolverBlock& entry : starts.solvers) {
     for (Axis& axis : entry.settings) {
@@ -154,14 +167,25 @@ std::vector<SettingSearch> setting_searches(const Catalog& catalog, TrialRunner&
   SearchMaker maker{catalog, runner, experiment};
   std::vector<SettingSearch> searches;
   for (const SweptCase& swept : cases) {
+    const std::string& label = swept.model.label;
+    const auto any_model = [&](auto holds) {
+      return std::ranges::any_of(cases,
+                                 [&](const SweptCase& other) { return holds(other.model.label); });
+    };
     // As in an experiment, a name that is some model's label means only that model.
-    const bool is_label = std::ranges::any_of(cases, [&](const SweptCase& other) {
-      return other.model.label == swept.model.spec.source;
-    });
-    if (lets_through(filter.solvers, swept.solver.name, swept.solver.entry->label) &&
-        lets_through(filter.models, is_label ? "" : swept.model.spec.source, swept.model.label))
-      searches.push_back(
-          maker.make(swept, experiment.solvers[swept.solver.entry - starts.solvers.data()]));
+    const std::string& source = swept.model.spec.source;
+    const bool is_label = any_model([&](const std::string& other) { return other == source; });
+    if (!lets_through(filter.solvers, swept.solver.name, swept.solver.entry->label) ||
+        !lets_through(filter.models, is_label ? "" : source, label))
+      continue;
+    SettingSearch& search = searches.emplace_back(
+        maker.make(swept, experiment.solvers[swept.solver.entry - starts.solvers.data()], trials));
+    if (any_model([&](const std::string& other) { return other != label; }))
+      search.model_named = label;
+    if (any_model([&](const std::string& other) { return other.starts_with(label + " "); })) {
+      search.warnings.push_back(fmt::format(
+          "'{}' may name several models in the printed table; give each its own label", label));
+    }
   }
   if (searches.empty())
     throw InputError{"the experiment plays none of those solvers on those models"};

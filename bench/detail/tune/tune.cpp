@@ -44,7 +44,8 @@ class Tuner {
         world_{world},
         experiment_{read_experiment(options.experiment)},
         runner_{catalog, options.threads.value_or(experiment_.threads.value_or(default_threads))},
-        searches_{setting_searches(catalog, runner_, experiment_, options.filter)} {}
+        searches_{setting_searches(catalog, runner_, experiment_, options.filter, options.trials)} {
+  }
 
   // It differs between ranks if they read different files.
   [[nodiscard]] std::size_t digest() const { return std::hash<std::string>{}(experiment_.text); }
@@ -73,11 +74,7 @@ class Tuner {
 
   std::string tuned(const SettingSearch& search) {
     const auto table = [&](const Case& which) {
-      const bool one_model =
-          std::ranges::count(searches_, search.model_label, &SettingSearch::model_label) ==
-          std::ssize(searches_);
-      return solver_table_text(catalog_, which, search.solver_label,
-                               one_model ? "" : search.model_label);
+      return solver_table_text(catalog_, which, search.solver_label, search.model_named);
     };
     if (search.axes.empty()) return listed(search) + table(search.start);
     std::vector<std::size_t> sizes;
@@ -85,7 +82,7 @@ class Tuner {
     const std::int64_t failures_before = failures_;
     has_warned_ = false;
     const RaceResult result =
-        race(sizes, options_.trials, Rng{static_cast<std::uint64_t>(experiment_.seed)},
+        race(sizes, search.trials, Rng{static_cast<std::uint64_t>(experiment_.seed)},
              [&](const std::vector<Heat>& heats) { return play(search, heats); });
     const std::int64_t failed = failures_ - failures_before;
     return fmt::format("{}: {}, against {} with the first values, in a final of {} each{}\n{}",
@@ -160,10 +157,16 @@ int tune(const Catalog& catalog, const TuneOptions& options) {
   bool agreed = !failure;
   for (std::size_t at = 0; at < all.size(); at += own.size())
     agreed = agreed && all.compare(at, own.size(), own) == 0;
-  if (agreed) return tuner->run();
+  try {
+    if (agreed) return tuner->run();
+  } catch (const std::exception& error) {
+    if (world.size() > 1) world.abort(error.what());
+    throw;
+  }
   if (world.rank() != 0) return 0;
   if (failure) std::rethrow_exception(failure);
-  throw InputError{"another rank cannot read this experiment or its models, or has other copies"};
+  throw InputError{
+      "another rank cannot read this experiment or its models, or has another copy of it"};
 }
 
 }  // namespace atpomdp::detail

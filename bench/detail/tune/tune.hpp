@@ -11,7 +11,7 @@ namespace atpomdp::detail {
 struct TuneOptions {
   std::filesystem::path experiment;
   SearchFilter filter;
-  std::int64_t trials = 400;  // of each search
+  std::optional<std::int64_t> trials;  // of each search, in place of the file's
   std::optional<int> threads;
   bool dry_run = false;
 };

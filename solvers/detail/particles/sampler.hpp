@@ -70,7 +70,7 @@ class Sampler {
   // Samples `count` observations of a prediction.
   void observe(const Act& action, std::size_t count, Rng& rng, Prediction& out) {
     out.readings.clear();
-    if (out.particles.empty()) return;
+    if (out.particles.empty() || count == 0) return;
     const double share = out.alive / static_cast<double>(count);
     if constexpr (MayBeFinite<Model>) {
       if (is_explicit()) {

@@ -24,7 +24,8 @@ Settings<Options> widening_settings() {
       .add("action_alpha", &Options::action_alpha, "The exponent in that width",
            {.least = 0, .most = 1})
       .choose("final_choice", &Options::final_choice, {"mean", "visits"},
-              "Whether the answer is the action with the best mean, or the most visits");
+              "Whether the answer is the action with the best mean, or the most visits")
+      .suggest({"mean", "visits"});
 }
 
 }  // namespace atpomdp::detail

@@ -253,6 +253,7 @@ class alignas(64) SearchTree {
 
   template <bool kStrikes>
   [[nodiscard]] Action best_by_ucb(const Node& node, std::uint32_t visits) const {
+    visits = std::max(visits, 1U);  // with priors, even the first visit may find no action untried
     // The bits of a float are a piecewise linear logarithm, within 0.06 of the real one.
     const float log_visits =
         static_cast<float>(std::bit_cast<std::int32_t>(static_cast<float>(visits)) - (127 << 23)) *

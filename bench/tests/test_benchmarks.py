@@ -4,7 +4,7 @@ import json
 
 import numpy as np
 import pytest
-from harness import COIN, ROOT, atpomdp, column, experiment, refusal, write
+from harness import COIN, atpomdp, column, experiment, refusal, write
 
 import atpomdp as analysis
 

@@ -65,5 +65,6 @@ def test_every_listed_default_and_choice_is_accepted():
         spelt_out = [f"{flag}={each['default']}" for flag, each in flags.items() if each["default"]]
         assert json.loads(atpomdp(*plan, *spelt_out).stdout)["actions"] == usual
         for flag, each in flags.items():
-            for choice in each["choices"] if flag != "--filter" else []:
+            # Tiger has no lower bound of its own.
+            for choice in set(each["choices"]) - {"bound"} if flag != "--filter" else []:
                 atpomdp(*plan, f"{flag}={choice}")

@@ -98,7 +98,11 @@ def test_plan_and_info_on_continuous_actions():
     chosen = answer(*plan, "--solver", "pft-dpw", "--simulations", 50, program=TRACKING)
     assert 0 <= chosen["action_numbers"][0] < 2 * math.pi
     assert [each["name"] for each in chosen["actions"]] == [chosen["action"]]
-    assert answer("info", "tracking", program=TRACKING)["solvers"] == ["pft-dpw", "random"]
+    assert answer("info", "tracking", program=TRACKING)["solvers"] == [
+        "pomcpow",
+        "pft-dpw",
+        "random",
+    ]
     message = refusal(*plan, "--solver", "sparse-pft", program=TRACKING)
     assert "'sparse-pft' cannot serve" in message
     assert "a finite set of actions" in message

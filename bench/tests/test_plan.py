@@ -16,7 +16,10 @@ SOLVERS = [
     "at-sparse-pft",
     "pomcp",
     "at-pomcp",
+    "pomcpow",
     "pft-dpw",
+    "despot",
+    "aems2",
     "qmdp",
     "random",
 ]
@@ -54,7 +57,7 @@ def test_only_true_bounds_certify_and_a_seed_repeats(solver):
     first, second = (plan("tiger", "--solver", solver, "--horizon", 3, "--seed", 5) for _ in "ab")
     assert {"action", "guarantee", "regret_bound", "seconds", "closed_edges"} <= first.keys()
     assert first["actions"] == second["actions"]
-    proves = solver in ("exact", "at-exact")
+    proves = solver in ("exact", "at-exact", "aems2")
     assert (first["guarantee"] == "certified") == proves
     assert (first["regret_bound"] is not None) == proves
 
@@ -102,7 +105,9 @@ def test_theorem_two_is_called_vacuous():
     )
 
 
-@pytest.mark.parametrize("solver", ["sparse-pft", "at-sparse-pft", "pomcp", "at-pomcp", "pft-dpw"])
+@pytest.mark.parametrize(
+    "solver", ["sparse-pft", "at-sparse-pft", "pomcp", "at-pomcp", "pomcpow", "pft-dpw", "despot"]
+)
 def test_sampled_solvers_serve_continuous_and_huge_models(solver):
     assert (
         plan(

@@ -252,13 +252,15 @@ BOOST_AUTO_TEST_CASE(a_large_model_with_no_stored_rows_agrees_with_the_full_tree
   BOOST_TEST(detail::is_large(model));
   const Dense optimal = lower_bounds(Exact{model, {.all_actions = true}}.plan(model.start(), {4}));
   const Request whole{.horizon = 4, .enough = never};
-  BOOST_TEST(distance(AtExact{model, {.all_actions = true}}.plan(model.start(), whole), optimal, optimal) < 1e-9);
+  BOOST_TEST(distance(AtExact{model, {.all_actions = true}}.plan(model.start(), whole), optimal,
+                      optimal) < 1e-9);
   // Legal actions leave every other value as it was.
   const Decision legal = AtExact{model}.plan(model.start(), whole);
   BOOST_TEST((legal.guarantee == Guarantee::certified && legal.restricted));
   for (Action action = 0; action < optimal.size(); ++action) {
-    BOOST_TEST((optimal[action] < -99 ? legal.bounds[action].upper == kNotAllowed
-                                      : std::abs(legal.bounds[action].lower - optimal[action]) < 1e-9));
+    BOOST_TEST((optimal[action] < -99
+                    ? legal.bounds[action].upper == kNotAllowed
+                    : std::abs(legal.bounds[action].lower - optimal[action]) < 1e-9));
   }
 }
 

@@ -98,7 +98,7 @@ class ExplicitView {
         observations_{observations},
         discount_{model.discount()},
         reward_range_{model.reward_range()},
-        has_legal_actions_{HasLegalActions<Model>} {
+        has_legal_actions_{HasLegalActions<Model> && !HasDominatedIllegalActions<Model>} {
     detail::check_model<Model>();
   }
 

@@ -60,6 +60,13 @@ concept HasLegalActions = requires(const Model& model, const typename Model::Sta
   { model.action_is_legal(state, action) } -> std::convertible_to<bool>;
 };
 
+// An explicit model says that no illegal action is ever optimal. Solvers that work on its rows then
+// ignore legality, so their answers cover every action, and rest on no such claim.
+template <class Model>
+concept HasDominatedIllegalActions = ExplicitModel<Model> && requires {
+  requires Model::kIllegalActionsAreDominated;
+};
+
 // Some actions are worth trying first. This is advice, and rules nothing out.
 template <class Model>
 concept HasPreferredActions = detail::PrefersByState<Model> || detail::PrefersByHistory<Model>;

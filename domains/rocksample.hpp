@@ -71,6 +71,7 @@ class RockSample {
   }
 
   // A crash is not legal, unless it pays enough that it might be the best action.
+  static constexpr bool kIllegalActionsAreDominated = true;
   [[nodiscard]] bool action_is_legal(State state, Action action) const {
     return (sites_[state >> rock_count_].legal >> action & 1U) != 0;
   }

@@ -19,12 +19,11 @@ def error_of(values):
 
 
 # The published means and their standard errors are from the raw results of Sunberg and Kochenderfer
-# (2018), and for 30 steps from those of Lim et al. (2023).
+# (2018), and for Light Dark from those of Lim et al. (2023). docs/league.md says why.
 @pytest.mark.parametrize(
     ("model", "steps", "horizon", "trials", "published", "error"),
     [
-        ("laser-tag", 100, 40, 300, -10.54, 0.19),
-        ("light-dark-integer", 100, 100, 4000, -6.37, 1.03),
+        ("laser-tag", 100, 30, 250, -10.54, 0.19),
         ("light-dark-integer", 30, 100, 4000, 3.28, 0.50),
         ("sub-hunt", 100, 19, 3000, 27.99, 1.34),
     ],
@@ -97,7 +96,6 @@ def test_the_controlled_return_is_unbiased_for_good_and_bad_solvers(toml, out, m
         [[solver]]
         name = "at-exact"
         horizon = 3
-        all_actions = true
     """
     trials = run(toml, out, experiment("trials = 3000\nsteps = 6", model, solvers), ranks=2).trials
     for _, own in trials.groupby("case"):

@@ -74,7 +74,7 @@ def test_a_known_model_under_awkward_names(tmp_path):
     assert column(results, "cases/label") == ["my 'coin'"]
     digest = hashlib.sha256(COIN.encode()).hexdigest()
     assert json.loads(attribute(results, "model_hashes")) == {"my 'coin'.pomdp": digest}
-    assert summary.count("14.000") == 1
+    assert summary.count("14.000") == 2  # plain and controlled
 
 
 def test_the_summary_gives_means_and_standard_errors(mixed, mixed_results, reference):

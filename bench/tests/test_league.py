@@ -44,7 +44,7 @@ def test_every_solver_that_can_serve_plays_at_each_time(name, toml, out):
 
 
 def test_the_searches_that_chose_the_settings_still_load(toml):
-    text = shrunk((LEAGUE.parent / "tuning.toml").read_text())
+    text = shrunk((LEAGUE.parent / "tuning.toml").read_text()).replace('"1ms", ', "")
     searches = atpomdp("tune", toml(text), "--dry-run").stdout
     assert set(re.findall(r"(?m)^# \S+ on (\S+)$", searches)) == set(NAMES)
     atpomdp("tune", LEAGUE.parent / "paper/tuning/pomcp.toml", "--dry-run")

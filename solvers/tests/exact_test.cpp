@@ -250,18 +250,9 @@ BOOST_AUTO_TEST_CASE(tail_bounds_bracket_the_infinite_horizon_value) {
 BOOST_AUTO_TEST_CASE(a_large_model_with_no_stored_rows_agrees_with_the_full_tree) {
   const RockSample model = make_rocksample({{"size", "7"}, {"rocks", "10"}});
   BOOST_TEST(detail::is_large(model));
-  const Dense optimal = lower_bounds(Exact{model, {.all_actions = true}}.plan(model.start(), {4}));
-  const Request whole{.horizon = 4, .enough = never};
-  BOOST_TEST(distance(AtExact{model, {.all_actions = true}}.plan(model.start(), whole), optimal,
+  const Dense optimal = lower_bounds(Exact{model}.plan(model.start(), {4}));
+  BOOST_TEST(distance(AtExact{model}.plan(model.start(), {.horizon = 4, .enough = never}), optimal,
                       optimal) < 1e-9);
-  // Legal actions leave every other value as it was.
-  const Decision legal = AtExact{model}.plan(model.start(), whole);
-  BOOST_TEST((legal.guarantee == Guarantee::certified && legal.restricted));
-  for (Action action = 0; action < optimal.size(); ++action) {
-    BOOST_TEST((optimal[action] < -99
-                    ? legal.bounds[action].upper == kNotAllowed
-                    : std::abs(legal.bounds[action].lower - optimal[action]) < 1e-9));
-  }
 }
 
 // The mean return of a certified planner that looks to the end is the optimal value.

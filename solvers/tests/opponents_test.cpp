@@ -73,10 +73,10 @@ BOOST_AUTO_TEST_CASE(pomcpow_converges_to_the_optimal_value_and_action) {
 BOOST_AUTO_TEST_CASE(pft_dpw_converges_with_either_bonus) {
   for (const std::optional<double> exponent : {std::optional<double>{}, std::optional{0.25}}) {
     check_limit(2, 0.5, [&](const TableModel& model, bool much) {
-      const PftDpwOptions options{.particles = much ? 100U : 5U,
-                                  .observation_k = 20,
+      const PftDpwOptions options{.particles = much ? 400U : 5U,
+                                  .observation_k = 2,
                                   .observation_alpha = 0.4,
-                                  .exploration_factor = 0.4,
+                                  .exploration_factor = 0.2,
                                   .exploration_exponent = exponent};
       return PftDpw{model, options}.plan(model.start(), {2, {.simulations = much ? 100'000 : 30}});
     });

@@ -102,7 +102,7 @@ int export_model(const Catalog& catalog, const Arguments& arguments) {
                                  arguments.model.source)};
   warn(loaded.warnings);
   if (start_is_seen(model)) warn({"a .pomdp file cannot say that part of the start state is seen"});
-  if (model.abilities().legal_actions)
+  if (model.rows().has_legal_actions())
     warn({"a .pomdp file cannot say which actions are legal, so it holds them all"});
   const Names names{
       .state = [&](Index state) { return model.state_name(AnyModel::state_at(state)); },

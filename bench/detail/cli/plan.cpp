@@ -45,7 +45,7 @@ void draw(const Node* root, const AnyModel& model, const std::string& path) {
       .discount = model.discount(),
       .action = [&](Action action) { return model.action_name(action); },
       .observation = [&](Index observation) { return name_of_observation(model, observation); }};
-  if (model.abilities().legal_actions && model.abilities().explicit_model)
+  if (model.abilities().explicit_model && model.rows().has_legal_actions())
     labels.forfeit = model.rows().forfeiting().reward_range().lower * (1 - 1e-9);
   write_file(path, [&](std::ostream& out) { write_graphviz(*root, labels, out); });
 }

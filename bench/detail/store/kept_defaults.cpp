@@ -4,24 +4,15 @@
 #include <nlohmann/json.hpp>
 
 namespace atpomdp::detail {
-namespace {
-
-bool is_exact_solver(const std::string& solver) {
-  return solver == "exact" || solver == "at-exact";
-}
-
-}  // namespace
 
 Parameters defaults_of_format_1(const Case& which) {
   Parameters kept;
   const auto keep = [&](const char* key, const char* value) {
     if (!which.settings.has(key)) kept.set(key, value);
   };
-  const bool has_rocks = which.model.source == "rocksample";
-  if (has_rocks && is_exact_solver(which.solver)) keep("all_actions", "true");
   if (which.solver != "pomcp" && which.solver != "at-pomcp") return kept;
   if (!which.settings.has("exploration")) keep("exploration_range", "rewards");
-  if (has_rocks) keep("preferred", "false");
+  if (which.model.source == "rocksample") keep("preferred", "false");
   if (which.solver == "at-pomcp") {
     keep("refine_k", "100");
     keep("selection", "random");
@@ -52,7 +43,7 @@ bool began_in_format_1(const Manifest& manifest) {
 
 std::vector<std::string> changes_since_it_began(const Manifest& manifest) {
   const auto samples_rocks = [](const CaseRow& row) {
-    return row.model == "rocksample" && !is_exact_solver(row.solver);
+    return row.model == "rocksample" && !row.solver.ends_with("exact") && row.solver != "qmdp";
   };
   if (!began_in_format_1(manifest) || std::ranges::none_of(manifest.cases, samples_rocks))
     return {};

@@ -8,8 +8,18 @@ import pytest
 from harness import ROOT, atpomdp, column
 
 LEAGUE = ROOT / "bench/experiments/league"
-NAMES = """beacon laser-tag light-dark light-dark-integer rocksample rocksample-11 rocksample-15
-    sub-hunt tag vdp-tag""".split()
+NAMES = [
+    "beacon",
+    "laser-tag",
+    "light-dark",
+    "light-dark-integer",
+    "rocksample",
+    "rocksample-11",
+    "rocksample-15",
+    "sub-hunt",
+    "tag",
+    "vdp-tag",
+]
 UNLIMITED = {"qmdp", "random"}
 # The tables of these take seconds to build at full size.
 SMALLER = {"rocksample": "size = 4\nrocks = 3", "sub-hunt": "size = 6", "laser-tag": "columns = 3"}

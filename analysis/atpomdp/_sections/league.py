@@ -14,7 +14,7 @@ from atpomdp import _columns as columns
 from atpomdp import _units
 from atpomdp._cases import group
 from atpomdp._document import Cell, Column, Section, Table
-from atpomdp._render import escape, plots, style
+from atpomdp._render import escape, plots
 from atpomdp._sections.common import estimator_note, line_styles
 from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Study

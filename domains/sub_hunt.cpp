@@ -8,7 +8,7 @@ namespace atpomdp {
 namespace {
 
 constexpr int kLargestSea = 32;  // the values take 128 bytes for each pair of cells
-constexpr std::array<Cell, 4> kCompass{{{0, 1}, {1, 0}, {0, -1}, {-1, 0}}};
+constexpr std::array<Cell, 4> kBearings{{{0, 1}, {1, 0}, {0, -1}, {-1, 0}}};
 
 }  // namespace
 
@@ -54,8 +54,8 @@ void SubHunt::lay_out(int speed) {
     const Cell at{place / size_ + 1, place % size_ + 1};
     Station& station = stations_.emplace_back(Station{at, {}});
     station.moves.fill(place * courses);
-    for (Action heading = 0; heading < kCompass.size(); ++heading) {
-      const Cell ahead = kCompass[heading];
+    for (Action heading = 0; heading < kBearings.size(); ++heading) {
+      const Cell ahead = kBearings[heading];
       station.moves[heading] = index(at, ahead, speed) * courses;
       const int along = ahead.x * at.x + ahead.y * at.y;
       const int distance = along > 0 ? size_ - along : -along - 1;

@@ -119,8 +119,8 @@ check_git() {
   new_python "git+$url@$commit#subdirectory=analysis"
 
   git clone --quiet "$url" clone
-  # Other stages test the optimised build, so this one is made in the quickest way that still runs.
-  ATPOMDP_CMAKE_FLAGS='-DCMAKE_UNITY_BUILD=ON -DCMAKE_CXX_FLAGS_RELEASE=-O1 -DATPOMDP_INLINE=OFF' clone/run build
+  # With paths relative to the clone, ccache has every object from the test stage.
+  CCACHE_BASEDIR=$(cd clone && pwd -P) clone/run build
   cmake --install clone/build --prefix "$scratch/prefix" >/dev/null
   cp -r clone/docs/examples .
   rm -rf clone

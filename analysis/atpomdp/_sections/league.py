@@ -19,7 +19,7 @@ from atpomdp._sections.common import estimator_note, line_styles
 from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Study
 
-_FEWEST_RIVALS = 3
+_FEWEST_RIVALS = 3  # on some model; the others need only two
 _MOST_TIMES = 4
 _PANELS_ON_PAGE = 12
 _NO_LIMIT = math.inf
@@ -42,7 +42,8 @@ def section(study: Study) -> Section | None:
     fields = [field for outcomes in study.by_model.values() if (field := _field(outcomes))]
     entrants = [entrant for field in fields for entrant in field]
     times = sorted({time for entrant in entrants for time in entrant.by_time})
-    if not fields or len(set(times) - {_NO_LIMIT}) > _MOST_TIMES:
+    limits = [time for time in times if time != _NO_LIMIT]
+    if max(map(_rivals, fields), default=0) < _FEWEST_RIVALS or len(limits) > _MOST_TIMES:
         return None
     note = estimator_note([entrant.first for entrant in entrants])
     table = Table[_Entrant](
@@ -61,7 +62,7 @@ def section(study: Study) -> Section | None:
         "Return against the time for a decision. A dotted line is a solver with no limit, and a "
         f"solver far behind may lie below its panel.{note}",
         [fields[at : at + _PANELS_ON_PAGE] for at in range(0, len(fields), _PANELS_ON_PAGE)],
-        partial(_draw_league, [time for time in times if time != _NO_LIMIT]),
+        partial(_draw_league, limits),
     )
     return Section("League", "Each solver's return in equal time.", charts, [table])
 
@@ -74,7 +75,11 @@ def _field(outcomes: Sequence[Outcome]) -> list[_Entrant]:
         if len(by_time) < len(own) or 0 in by_time:
             return []
         field.append(_Entrant(own[0].case.model, name, dict(sorted(by_time.items()))))
-    return field if sum(len(each.by_time) > 1 for each in field) >= _FEWEST_RIVALS else []
+    return field if _rivals(field) > 1 else []
+
+
+def _rivals(field: Sequence[_Entrant]) -> int:
+    return sum(len(each.by_time) > 1 for each in field)
 
 
 def _columns_at(time: float) -> list[Column[_Entrant]]:

@@ -229,10 +229,7 @@ void dry_run(const Catalog& catalog, const RunOptions& options) {
 int run_experiment(const Catalog& catalog, const RunOptions& options) {
   const StopSignals signals;
   World world;
-  std::vector<Seat> seats;
-  for (const std::string& bytes : world.gather(as_bytes(Seat::here()))) {
-    seats.push_back(from_bytes<Seat>(bytes.data()));
-  }
+  const std::vector<Seat> seats = gather_seats(world);
   // The other ranks wait for one broadcast, which is empty if there is nothing for them to do.
   if (world.rank() != 0) {
     const std::string bytes = world.broadcast({});

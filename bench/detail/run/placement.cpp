@@ -11,6 +11,8 @@
 #include <map>
 
 #include <atpomdp/bench/detail/run/build_info.hpp>
+#include <atpomdp/bench/detail/run/world.hpp>
+#include <atpomdp/bench/detail/store/rows.hpp>
 
 namespace atpomdp::detail {
 namespace {
@@ -102,6 +104,13 @@ LaunchRow new_launch(const std::vector<Seat>& seats, int threads) {
           .threads = threads,
           .slurm_job_id = job != nullptr ? job : "",
           .commit = build_info().commit};
+}
+
+std::vector<Seat> gather_seats(World& world) {
+  std::vector<Seat> seats;
+  for (const std::string& bytes : world.gather(as_bytes(Seat::here())))
+    seats.push_back(from_bytes<Seat>(bytes.data()));
+  return seats;
 }
 
 }  // namespace atpomdp::detail

@@ -31,4 +31,9 @@ std::optional<std::string> crowding(const std::vector<Seat>& seats, int threads)
 // A launch that starts now on these seats.
 LaunchRow new_launch(const std::vector<Seat>& seats, int threads);
 
+class World;
+
+// Every rank must call it. Rank 0 gets the seats of all, and the others get none.
+std::vector<Seat> gather_seats(World& world);
+
 }  // namespace atpomdp::detail

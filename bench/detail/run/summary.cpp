@@ -22,10 +22,7 @@ Cells case_cells(std::size_t index, const CaseRow& row, const Cells& rest) {
       std::to_string(index), row.label,
       row.solver_label.empty() ? row.solver : fmt::format("{} ({})", row.solver, row.solver_label),
       given_settings(row)};
-  for (std::string& cell : cells) {
-    std::ranges::replace_if(
-        cell, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, ' ');
-  }
+  for (std::string& cell : cells) cell = on_one_line(cell);
   cells.insert(cells.end(), rest.begin(), rest.end());
   return cells;
 }
@@ -108,6 +105,12 @@ std::string failures_text(const Tally& tally) {
   return fmt::format("{} failed, as /failures records. The first (replay --case {} --trial {}): {}",
                      counted(tally.failures(), "trial"), int{first.key.case_index},
                      int{first.key.trial}, cause);
+}
+
+std::string on_one_line(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, ' ');
+  return text;
 }
 
 std::string counted(std::int64_t count, std::string_view noun) {

@@ -19,6 +19,9 @@ void print_summary(const Manifest& manifest, const Tally& tally);
 // How many trials failed, the first cause, and how to see it again. There must be a failure.
 std::string failures_text(const Tally& tally);
 
+// The text with a space for each control character.
+std::string on_one_line(std::string text);
+
 // "1 case", "2 cases".
 std::string counted(std::int64_t count, std::string_view noun);
 

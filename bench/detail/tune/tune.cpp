@@ -25,12 +25,6 @@ std::string gathered_everywhere(World& world, std::string_view bytes) {
   return world.broadcast(fmt::format("{}", fmt::join(world.gather(bytes), "")));
 }
 
-std::string on_one_line(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char letter) { return letter < ' ' || letter == 0x7f; }, ' ');
-  return text;
-}
-
 std::string in_words(const Mean& mean) {
   return fmt::format("{:.4g} +- {:.2g}", mean.value(), mean.error());
 }
@@ -138,9 +132,7 @@ class Tuner {
 
 int tune(const Catalog& catalog, const TuneOptions& options) {
   World world;
-  std::vector<Seat> seats;
-  for (const std::string& bytes : world.gather(as_bytes(Seat::here())))
-    seats.push_back(from_bytes<Seat>(bytes.data()));
+  const std::vector<Seat> seats = gather_seats(world);
   const int threads = from_bytes<int>(
       world.broadcast(std::string{as_bytes(seats.empty() ? 0 : default_threads(seats))}).data());
 

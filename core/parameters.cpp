@@ -130,7 +130,10 @@ std::uint64_t Parameters::bytes(std::string_view name) const {
                                            {"G", 0x1p30},
                                            {"KiB", 0x1p10},
                                            {"MiB", 0x1p20},
-                                           {"GiB", 0x1p30}});
+                                           {"GiB", 0x1p30},
+                                           {"TB", 1e12},
+                                           {"T", 0x1p40},
+                                           {"TiB", 0x1p40}});
   if (!value || *value < 1 || *value > 0x1p62)
     refuse(name, "a size such as 512MB or 4GiB", text(name));
   return static_cast<std::uint64_t>(*value);

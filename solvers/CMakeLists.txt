@@ -34,8 +34,8 @@ configure_file(detail/built_in_solvers.hpp.in
                "${ATPOMDP_INCLUDE_DIR}/atpomdp/detail/built_in_solvers.hpp" @ONLY)
 
 atpomdp_test(solvers SHARED_SUITE
-  SOURCES tests/exact_test.cpp tests/opponents_test.cpp tests/pomcp_test.cpp tests/reference_test.cpp
-          tests/sparse_pft_test.cpp
+  SOURCES tests/bounds_test.cpp tests/exact_test.cpp tests/opponents_test.cpp tests/pomcp_test.cpp
+          tests/reference_test.cpp tests/sparse_pft_test.cpp
   LIBRARIES atpomdp::solvers atpomdp::domains)
 # As slow as all the rest, so it runs beside them.
 atpomdp_test(skipping SOURCES tests/skipping_test.cpp

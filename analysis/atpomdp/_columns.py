@@ -57,6 +57,9 @@ SUMMARY = (
 
 BASELINE = Column[Pair]("baseline", "Baseline", lambda row: row.reference.case.name)
 SPEEDUP = Column[Pair]("speedup", "Speed-up over the baseline", Pair.speedup, _units.factor)
+SPEEDUP_WITH_SETUP = Column[Pair](
+    "speedup_with_setup", "With set-up, in one episode", Pair.speedup_with_setup, _units.factor
+)
 DIFFERENCE = Column[Pair]("return_difference", "Return minus the baseline's", Pair.difference)
 VERDICT = Column[Pair]("return_verdict", "Return is", lambda row: row.difference().verdict())
 COMPARISON = (
@@ -67,6 +70,7 @@ COMPARISON = (
     Column[Pair]("speed_verdict", "Speed is", lambda row: row.speedup().verdict(null=1)),
     DIFFERENCE,
     VERDICT,
+    SPEEDUP_WITH_SETUP,
 )
 
 

@@ -84,6 +84,13 @@ class Pair:
             self.reference[column][self._other], self.subject[column][self._own]
         )
 
+    def speedup_with_setup(self) -> Estimate:
+        """As if each episode paid for its solver's whole set-up."""
+        own, other = (
+            each["plan_seconds"] + each["setup_seconds"] for each in (self.subject, self.reference)
+        )
+        return statistics.ratio(other[self._other], own[self._own])
+
 
 class Study:
     """Results, reduced to what the report needs. It holds only the cases that have a trial."""

@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import atpomdp
+from atpomdp._report import build_document
 from synthetic import Experiment, duel
 
 TRIALS = [[1.0], [2.0]]
@@ -22,6 +23,18 @@ def test_pairing_shows_a_difference_that_the_spread_of_returns_hides():
     assert row["return_verdict"] == "higher"
     plain, adaptive = atpomdp.summarise(atpomdp.load("run.h5")).to_dict("records")
     assert adaptive["return_low"] < plain["return"]
+
+
+def test_set_up_is_counted_in_a_second_speed_up_and_a_warm_start_is_named():
+    experiment = Experiment()
+    experiment.case("exact", TRIALS, settings={"horizon": 3}, seconds=8.0)
+    warm = experiment.case("at-exact", TRIALS, settings={"horizon": 3, "warm_edges": 9}, seconds=1.0)
+    for row in experiment.rows["trials"]:
+        row["setup_seconds"] = 3.0 * (row["case"] == warm)
+    (row,) = compare(experiment).to_dict("records")
+    assert (row["speedup"], row["speedup_with_setup"]) == pytest.approx((8, 2))
+    (returns,) = [each for each in build_document(["run.h5"]).sections if each.title == "Return"]
+    assert all("warm start took 3 s for at-exact" in each.caption for each in returns.charts)
 
 
 def test_pairs_use_only_the_trials_that_both_cases_have():

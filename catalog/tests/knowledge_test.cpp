@@ -142,6 +142,12 @@ BOOST_AUTO_TEST_CASE(despot_plays_the_models_policies_and_starts_from_its_bounds
           .plan(ParticleBelief<Parrot::State>{{{{0, 1}, 1}}}, {60, {.simulations = 0}});
   BOOST_CHECK_CLOSE(decision.bounds[1].upper, 60, 1e-9);
   BOOST_CHECK_CLOSE(decision.bounds[1].lower, 1 + 0.5 * 59, 0.2);
+  const Decision deep =
+      catalog()
+          .make_solver("at-sparse-pft", model, {{"particles", "2000"}, {"optimism", "0"}})
+          .plan(ParticleBelief<Parrot::State>{{{{0, 1}, 1}}}, {60, {.edges = 1}});
+  BOOST_CHECK_CLOSE(deep.bounds[0].upper, 59, 1e-9);
+  BOOST_CHECK_CLOSE(deep.bounds[0].lower, 0.5 * 59, 0.2);
   const Parrot plain;
   for (const char* policy : {"bound", "blind", "mode", "belief"}) {
     const Parameters settings{{"default_policy", policy}};
@@ -171,7 +177,7 @@ BOOST_AUTO_TEST_CASE(a_models_bounds_stand_for_its_open_edges) {
   const KnowingParrot model;
   const Decision decision =
       catalog()
-          .make_solver("at-sparse-pft", model, {{"particles", "2000"}})
+          .make_solver("at-sparse-pft", model, {{"particles", "2000"}, {"algorithm", "paper"}})
           .plan(ParticleBelief<Parrot::State>{{{{0, 1}, 1}}}, {60, {.edges = 0}});
   BOOST_CHECK_CLOSE(decision.bounds[1].upper, 60, 1e-9);
   BOOST_CHECK_CLOSE(decision.bounds[0].upper, 59, 1e-9);

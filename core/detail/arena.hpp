@@ -60,9 +60,14 @@ class Arena {
   // The sum of what was asked for, so it does not depend on which thread's arena was asked.
   [[nodiscard]] std::size_t bytes() const { return used_; }
 
+  // Makes clear() spare all that is here now.
+  void keep() { kept_ = {.blocks = next_block_, .bytes = used_, .owned = owned_.size()}; }
+
   void clear() {
-    next_block_ = left_ = used_ = 0;
-    owned_.clear();
+    next_block_ = kept_.blocks;
+    used_ = kept_.bytes;
+    left_ = 0;
+    owned_.resize(kept_.owned);
   }
 
  private:
@@ -73,6 +78,12 @@ class Arena {
   struct Block {
     std::unique_ptr<std::byte[]> bytes;
     std::size_t size;
+  };
+
+  struct Kept {
+    std::size_t blocks = 0;
+    std::size_t bytes = 0;
+    std::size_t owned = 0;
   };
 
   void open_block(std::size_t least) {
@@ -94,6 +105,7 @@ class Arena {
   std::byte* free_ = nullptr;
   std::size_t left_ = 0;
   std::size_t used_ = 0;
+  Kept kept_;
 };
 
 }  // namespace atpomdp::detail

@@ -3,21 +3,70 @@
 #include <omp.h>
 #include <algorithm>
 #include <atomic>
+#include <ctime>
 #include <exception>
 #include <mutex>
 #include <vector>
 
+#include <atpomdp/core/detail/stopwatch.hpp>
+
 namespace atpomdp::detail {
+namespace {
+
+double thread_seconds() {
+  timespec now{};
+  ::clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+// When other programs take cores, a team waits whole time slices for a member that is not running,
+// and is slower than one thread. This keeps count of what teams have saved, and after a loss it has
+// the caller work alone for a while. No result depends on the threads, so only the time changes.
+class Governor {
+ public:
+  [[nodiscard]] bool allows_team() const { return clock_.seconds() >= alone_until_; }
+
+  void note(double processor_seconds, double wall_seconds) {
+    // Savings of long ago are no reason to go on losing.
+    saved_ = std::min(saved_ + processor_seconds - wall_seconds, kMostSaved);
+    if (saved_ >= kMostSaved) patience_ = kLeastPatience;
+    if (saved_ > -kLeastLoss) return;
+    alone_until_ = clock_.seconds() + std::min(-saved_ * patience_, kLongestAlone);
+    patience_ = std::min(4 * patience_, kMostPatience);
+    saved_ = 0;
+  }
+
+ private:
+  static constexpr double kMostSaved = 0.02;
+  static constexpr double kLeastLoss = 0.002;
+  // How many times a loss it works alone for. That grows while losses go on.
+  static constexpr double kLeastPatience = 8;
+  static constexpr double kMostPatience = 200;
+  static constexpr double kLongestAlone = 2;
+
+  Stopwatch clock_;
+  double saved_ = 0;
+  double patience_ = kLeastPatience;
+  double alone_until_ = 0;
+};
+
+}  // namespace
 
 int resolve_threads(int threads) { return threads > 0 ? threads : omp_get_max_threads(); }
 
 void run_tasks(std::size_t count, int threads, void* body, void (*call)(void*, std::size_t, int)) {
+  thread_local Governor governor;
+  if (!governor.allows_team()) {
+    for (std::size_t item = 0; item < count; ++item) call(body, item, 0);
+    return;
+  }
   // Each task starts on its own stretch of the items. Neighbours tend to share memory, and to come
   // back in the same order, so this keeps that memory in one core's cache. But items differ widely
   // in cost, so a task claims small runs of them, and then helps with the other stretches.
   struct alignas(64) Stretch {
     std::atomic<std::size_t> unclaimed;
     std::size_t end;
+    double seconds;  // of processor time, by the task that starts here
   };
   const int tasks = static_cast<int>(std::min<std::size_t>(threads, count));
   const std::size_t run = std::max<std::size_t>(1, count / (64 * tasks));
@@ -42,20 +91,26 @@ void run_tasks(std::size_t count, int threads, void* body, void (*call)(void*, s
     }
   };
   const auto work = [&](int worker) {
+    const double began = thread_seconds();
     for (int turn = 0; turn < tasks; ++turn) {
-      auto& [unclaimed, end] = stretches[(worker + turn) % tasks];
+      auto& [unclaimed, end, seconds] = stretches[(worker + turn) % tasks];
       for (std::size_t first = 0; (first = unclaimed.fetch_add(run)) < end;) {
         for (std::size_t item = first; item < std::min(end, first + run); ++item)
           attempt(item, worker);
       }
     }
+    stretches[worker].seconds = thread_seconds() - began;
   };
 
+  const Stopwatch wall;
 #pragma omp parallel num_threads(threads) default(none) shared(work, tasks)
   for (int worker = omp_get_thread_num(); worker < tasks; worker += omp_get_num_threads()) {
 #pragma omp task default(none) shared(work) firstprivate(worker)
     work(worker);
   }
+  double worked = 0;
+  for (const Stretch& stretch : stretches) worked += stretch.seconds;
+  governor.note(worked, wall.seconds());
   if (failure) std::rethrow_exception(failure);
 }
 

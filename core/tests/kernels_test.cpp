@@ -5,6 +5,7 @@
 
 #include <atpomdp/core/detail/kernels.hpp>
 #include <atpomdp/core/detail/parallel.hpp>
+#include <atpomdp/core/detail/scans.hpp>
 #include <atpomdp/core/tests/random_models.hpp>
 
 using namespace atpomdp;
@@ -102,4 +103,62 @@ BOOST_AUTO_TEST_CASE(tasks_cover_each_item_once_and_pass_on_the_first_exception)
   };
   BOOST_CHECK_EXCEPTION(parallel_for(1000, 3, failing), std::runtime_error,
                         [](const auto& error) { return std::string{error.what()} == "37"; });
+}
+
+BOOST_AUTO_TEST_CASE(scans_match_plain_loops_and_are_the_same_on_every_instruction_set) {
+  constexpr std::size_t kRows = 12;
+  constexpr std::size_t kDrops = 3;
+  constexpr std::size_t kBlock = (kRows + kDrops) * scans::kColumns;
+  std::vector<double> first_run;
+  on_every_instruction_set([&] {
+    Rng rng{2};
+    std::vector<double> run;
+    for (std::size_t count = 1; count < 50; count += 3) {
+      const auto sparse = [&](double zeros) { return rng.uniform() < zeros ? 0 : std::pow(rng.uniform(), 2) + 1e-9; };
+      std::vector<double> belief(kRows);
+      for (double& weight : belief) weight = sparse(0.1);
+      std::vector<float> numbers(4 * kBlock);
+      for (float& number : numbers) number = static_cast<float>(sparse(0.4));
+      std::vector<const float*> blocks;
+      while (blocks.size() * scans::kColumns < count) blocks.push_back(&numbers[blocks.size() * kBlock]);
+      const auto at = [&](std::size_t row, std::size_t column) -> double {
+        return blocks[column / scans::kColumns][row * scans::kColumns + column % scans::kColumns];
+      };
+      std::vector<double> table(kRows * count + scans::kColumns);
+      std::vector<double> sums(count);
+      std::vector<double> drops(kDrops);
+      for (std::size_t column = 0; column < count; ++column) {
+        double fit = 1e15;
+        for (std::size_t row = 0; row < kRows; ++row) {
+          sums[column] += belief[row] * (table[row * count + column] = at(row, column));
+          if (at(row, column) > 0) fit = std::min(fit, belief[row] / at(row, column));
+        }
+        for (std::size_t drop = 0; drop < kDrops && fit > 1e-4; ++drop)
+          drops[drop] = std::max(drops[drop], fit * at(kRows + drop, column));
+      }
+
+      std::vector<std::uint32_t> positions(kRows + scans::kColumns);
+      std::vector<float> rounded(kRows);
+      positions.resize(scans::list_above(belief, 0, positions.data(), rounded.data()));
+      BOOST_TEST(positions.size() == kRows - std::ranges::count(belief, 0));
+      std::vector<Index> rows(kRows);
+      std::iota(rows.begin(), rows.end(), 0);
+      std::vector<double> weighed(count + scans::kColumns);
+      scans::weigh_rows({table.data(), count, rows.data()}, positions, belief.data(), weighed.data());
+      for (std::size_t column = 0; column < count; ++column)
+        BOOST_CHECK_CLOSE(run.emplace_back(weighed[column]), sums[column], 1e-12);
+      std::vector<float> scratch(5 * scans::kColumns);
+      BOOST_TEST(sums[scans::best_column({blocks, count}, positions, rounded.data(), scratch.data())] ==
+                 std::ranges::max(sums));
+      std::vector<float> inverses(kRows);
+      std::vector<float> found(kDrops);
+      scans::largest_drops({blocks, count}, rounded, inverses.data(), scratch.data(), found);
+      for (std::size_t drop = 0; drop < kDrops; ++drop)
+        BOOST_CHECK_CLOSE(run.emplace_back(found[drop]), drops[drop], 1e-4);
+      run.push_back(scans::normalised_product(belief, belief.data(), weighed.data()));
+      BOOST_CHECK_CLOSE(weighed[1] * run.back(), belief[1] * belief[1], 1e-12);
+    }
+    if (first_run.empty()) first_run = run;
+    BOOST_TEST(run == first_run);
+  });
 }

@@ -12,6 +12,7 @@
 namespace atpomdp {
 
 using detail::Mass;
+using detail::normalise;
 
 class Aems2::Search {
  public:
@@ -42,9 +43,9 @@ class Aems2::Search {
     const bool proved = bounded_.bounds_are_true(belief, request.budget);
 
     closed_edges_ = 0;
-    std::vector<Interval> bounds = root_bounds(allowed, alive);
+    std::vector<Interval> bounds = root_bounds(allowed, alive, request.budget);
     while (!detail::separated(bounds, options_.epsilon) && root_.error > 0 && descend(meter))
-      bounds = root_bounds(allowed, alive);
+      bounds = root_bounds(allowed, alive, request.budget);
 
     Decision decision = detail::decide(bounds, options_.epsilon, Guarantee::certified);
     decision.restricted = allowed.restricted();
@@ -77,13 +78,6 @@ class Aems2::Search {
     std::span<Node> children{};
     Interval value{};
   };
-
-  static double normalise(Mass& mass) {
-    double total = 0;
-    for (const Entry& entry : mass) total += entry.probability;
-    for (Entry& entry : mass) entry.probability /= total;
-    return total;
-  }
 
   // Moves the root down to the node of this belief, if the last search expanded one.
   bool follow(const Request& request, const Mass& live) {
@@ -129,7 +123,7 @@ class Aems2::Search {
     if (!(node.probability > 0)) return node;
     double upper = 0;
     // A large model has no table of action values, and working them out would take far longer.
-    if (detail::is_large(model_)) {
+    if (bounded_.upper().rows(steps) == nullptr) {
       for (const auto& [state, weight] : mass)
         upper += weight * bounded_.upper().best(steps, state);
     } else {
@@ -142,10 +136,13 @@ class Aems2::Search {
     return node;
   }
 
-  std::vector<Interval> root_bounds(const AllowedActions& allowed, double alive) {
+  std::vector<Interval> root_bounds(const AllowedActions& allowed, double alive,
+                                    const Budget& budget) {
     std::vector<Interval> bounds(model_.action_count());
     for (const Edge& edge : root_.edges) bounds[edge.action] = edge.value;
-    if (root_.edges.empty()) {
+    if (root_.edges.empty() && !bounded_.has_time_for_each_action(root_.belief.size(), budget)) {
+      bounds = bounded_.rough_bounds(root_.belief, horizon_);
+    } else if (root_.edges.empty()) {
       bounded_.upper().expect(horizon_, root_.belief, action_values_);
       for (Action action = 0; action < bounds.size(); ++action) {
         bounds[action] = {bounded_.lower().best_after(horizon_, root_.belief, action, scratch_),

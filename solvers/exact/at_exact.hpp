@@ -10,8 +10,9 @@
 namespace atpomdp {
 
 namespace detail {
+class ExactSearch;
 struct Node;
-}
+}  // namespace detail
 
 struct AtExactOptions {
   double epsilon = 0;  // the loss that a certified action may have, beyond rounding error
@@ -23,12 +24,15 @@ struct AtExactOptions {
   int threads = 1;  // 0 is OpenMP's default
   std::uint64_t memory = kDefaultMemory;
   bool all_actions = false;  // plans over every action of the rows, legal or not
+  // Spends this many closed edges on the model's start, once, in the first prepare(). Every episode
+  // then begins from those bounds.
+  std::uint64_t warm_edges = 0;
 };
 
 // Kong and Indelman's adaptive open-loop simplification (2026), over exact beliefs. It brackets
 // each action's value between a lower and an upper tree, and closes edges until one action is
-// provably best. Like HSVI, it shares alpha vectors and a sawtooth upper bound between beliefs. Cut
-// off, it gives its best action, true bounds, and the most that it can lose.
+// provably best. Like HSVI, it shares alpha vectors and points of the upper bound between beliefs.
+// Cut off, it gives its best action, true bounds, and the most that it can lose.
 //
 // With legal actions its bounds are true if the agent can always tell which are legal. It proves
 // that first, and where it cannot, its answer is only an estimate.
@@ -50,8 +54,7 @@ class AtExact {
   [[nodiscard]] const detail::Node* searched_tree() const;
 
  private:
-  struct Search;
-  std::unique_ptr<Search> search_;
+  std::unique_ptr<detail::ExactSearch> search_;
 };
 
 }  // namespace atpomdp

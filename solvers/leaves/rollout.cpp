@@ -12,7 +12,8 @@ std::vector<std::vector<Action>> mdp_policy(const ExplicitView& mdp, int horizon
   std::vector<std::vector<Action>> policy(horizon + 1, std::vector<Action>(model.state_count()));
   std::vector<double> scratch(model.action_count());
   for (int steps = 1; steps <= horizon; ++steps) {
-    for_each_live_state(model, 1, [&](Index state, int) {
+    const Pass pass{.task = "the rollout policy", .part = part_of(steps - 1, horizon)};
+    for_each_live_state(model, pass, [&](Index state, int) {
       const std::span<const double> values = table.row(steps, state, scratch);
       policy[steps][state] = std::ranges::max_element(values) - values.begin();
     });

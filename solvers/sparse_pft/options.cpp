@@ -14,6 +14,14 @@ void check(const SparsePftOptions& options, std::size_t particle_bytes, int hori
     throw InputError{"particles and observations must be at least 1"};
   }
   if (!(options.lambda > 0)) throw InputError{"lambda must be positive", "lambda"};
+  if (!(options.merge >= 0 && options.merge <= 1))
+    throw InputError{"merge must be from 0 to 1", "merge"};
+  if (options.optimism && !(*options.optimism >= 0 && *options.optimism <= 1))
+    throw InputError{"optimism must be from 0 to 1", "optimism"};
+  if (options.tail && follows_paper(options)) {
+    throw InputError{"tail bounds cannot be used with the paper's algorithm, or a fixed topology",
+                     "tail"};
+  }
   // A walk holds a predicted and a weighed set at each depth.
   const auto largest =
       std::max({options.particles, options.observations, options.revealed_particles.value_or(0)});

@@ -16,6 +16,31 @@ ParticleBelief<Simulator::State> many_from_start(const Simulator& model) {
   return sample_start_belief(model, 5000, rng);
 }
 
+// A corridor with a prize for stopping at its far end, and a fine for stopping sooner. It has no
+// tables, no bounds, and nothing to see.
+struct Corridor {
+  struct State {
+    int place = 0;
+    bool stopped = false;
+  };
+  using Observation = double;
+  static constexpr int kLength = 25;
+
+  static std::size_t action_count() { return 3; }  // wait, go on, stop
+  static double discount() { return 0.99; }
+  static Interval reward_range() { return {-1, 10}; }
+  static bool terminal(const State& state) { return state.stopped; }
+  static State sample_start(Rng& /*rng*/) { return {}; }
+  static Step<State, double> step(State state, Action action, Rng& rng) {
+    if (action == 2) return {{state.place, true}, rng.uniform(), state.place < kLength ? -1.0 : 10.0};
+    return {{state.place + static_cast<int>(action)}, rng.uniform(), 0};
+  }
+  static double likelihood(Action /*action*/, const State& /*next*/, double /*seen*/) { return 1; }
+  static Action rollout_action(const State& state, Rng& /*rng*/) { return state.place < kLength ? 1 : 2; }
+};
+
+constexpr std::array kAlgorithms{PftAlgorithm::deep, PftAlgorithm::paper};
+
 }  // namespace
 
 BOOST_AUTO_TEST_SUITE(sparse_pft)
@@ -75,20 +100,23 @@ BOOST_AUTO_TEST_CASE(refinement_ends_with_an_estimate_near_the_best) {
       BOOST_TEST(!decision.regret_bound.has_value());
       BOOST_TEST(loss(optimal, decision.action) < 0.5);
     };
-    check(AtSparsePft{model, {.particles = 2000, .observations = 500}}.plan(model.start(), {3}));
-    check(AtSparsePft{model, {.particles = 2000, .observations = 500, .tables = false}}.plan(
-        model.start(), {3}));
-    const WeighingSimulator simulator{model};
-    if (seed < 8)
-      check(AtSparsePft{simulator, {.particles = 2000, .observations = 500}}.plan(
-          many_from_start(simulator), {3}));
+    for (const PftAlgorithm algorithm : kAlgorithms) {
+      SparsePftOptions options{.particles = 2000,
+                               .observations = algorithm == PftAlgorithm::paper ? 500U : 50U,
+                               .algorithm = algorithm};
+      check(AtSparsePft{model, options}.plan(model.start(), {3}));
+      const WeighingSimulator simulator{model};
+      if (seed < 8) check(AtSparsePft{simulator, options}.plan(many_from_start(simulator), {3}));
+      options.tables = false;
+      check(AtSparsePft{model, options}.plan(model.start(), {3}));
+    }
   }
 }
 
 BOOST_AUTO_TEST_CASE(bounds_that_cross_still_end_in_separation) {
   for (int seed = 0; seed < 500; ++seed) {
     const TableModel model = varied_model(seed);
-    AtSparsePft solver{model, {.particles = 3, .observations = 2, .tables = seed % 4 == 0}};
+    AtSparsePft solver{model, {.particles = 3, .observations = 2, .tables = seed % 4 == 0, .algorithm = kAlgorithms[seed / 4 % 2]}};
     const Decision decision = solver.plan(model.start(), {.horizon = 5, .rng = Rng(seed)});
     BOOST_TEST((decision.guarantee == Guarantee::estimated), "seed " << seed);
     for (const Interval value : decision.bounds) BOOST_TEST(value.lower <= value.upper);
@@ -97,7 +125,7 @@ BOOST_AUTO_TEST_CASE(bounds_that_cross_still_end_in_separation) {
 
 BOOST_AUTO_TEST_CASE(refinement_samples_each_edge_once) {
   const TableModel model = tiger();
-  const Decision decision = AtSparsePft{model}.plan(model.start(), {.horizon = 6, .enough = never});
+  const Decision decision = AtSparsePft{model, {.algorithm = PftAlgorithm::paper}}.plan(model.start(), {.horizon = 6, .enough = never});
   BOOST_TEST(decision.closed_edges > 10U);
   BOOST_TEST(decision.particle_steps == 100 * decision.closed_edges);
 }
@@ -108,10 +136,14 @@ BOOST_AUTO_TEST_CASE(budgets_and_caps_are_kept) {
   const Decision baseline = SparsePft{model}.plan(model.start(), request);
   BOOST_TEST(baseline.closed_edges <= 20U);
   BOOST_TEST(std::isnan(baseline.bounds[0].lower));
-  BOOST_TEST(AtSparsePft{model}.plan(model.start(), request).closed_edges <= 20U);
-  const Request endless{.horizon = 12, .enough = never};
-  BOOST_TEST(
-      (AtSparsePft{model, {.memory = 100'000}}.plan(model.start(), endless).bytes < 110'000U));
+  for (const PftAlgorithm algorithm : kAlgorithms) {
+    BOOST_TEST((AtSparsePft{model, {.algorithm = algorithm}}.plan(model.start(), request).closed_edges <= 20U));
+    AtSparsePft capped{model, {.memory = 100'000, .algorithm = algorithm}};
+    BOOST_TEST(capped.plan(model.start(), {.horizon = 12, .enough = never}).bytes < 110'000U);
+    // The paper's open edges alone would take 3^30 steps.
+    AtSparsePft blind{model, {.tables = false, .algorithm = algorithm}};
+    BOOST_TEST(blind.plan(model.start(), {30, {.edges = 1}}).particle_steps < 1'000'000U);
+  }
   BOOST_CHECK_THROW((SparsePft{model, {.particles = 1'000'000, .memory = 1'000'000}}), InputError);
 }
 
@@ -126,6 +158,91 @@ BOOST_AUTO_TEST_CASE(theorem_two_is_called_vacuous_when_it_is) {
   BOOST_TEST(!confidence(400, 3).vacuous);
   BOOST_TEST(confidence(400, 3).error == 1);
   BOOST_CHECK_CLOSE(confidence(400, 3).probability, 1 - 4 * 640'000 * std::exp(-400 / 18.0), 1e-9);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+BOOST_AUTO_TEST_SUITE(deep_search)
+
+BOOST_AUTO_TEST_CASE(thinning_keeps_heavy_entries_and_the_mean_of_light_ones) {
+  const std::vector<Entry> given{{0, 0.6}, {1, 0.01}, {2, 0.09}, {3, 0.1}, {4, 0.15}, {5, 0.05}};
+  constexpr int kDraws = 20'000;
+  Dense means(given.size());
+  Rng rng{1};
+  for (int draw = 0; draw < kDraws; ++draw) {
+    std::vector<Entry> entries = given;
+    detail::thin(entries, 3, rng);
+    BOOST_REQUIRE((entries.size() <= 3 && std::abs(entries.front().probability - 0.6) < 1e-9));
+    for (const auto& [at, weight] : entries) means[at] += weight / kDraws;
+  }
+  for (const auto& [at, weight] : given) BOOST_TEST(std::abs(means[at] - weight) < 0.003);
+}
+
+BOOST_AUTO_TEST_CASE(with_room_for_every_state_it_finds_the_optimal_values) {
+  for (int seed = 0; seed < 40; ++seed) {
+    const TableModel model = varied_model(seed);
+    const Dense optimal = optimal_values(model, model.start(), 4);
+    AtSparsePft solver{model, {.particles = 1'000'000, .tables = seed % 4 != 0}};
+    BOOST_TEST(distance(solver.plan(model.start(), {.horizon = 4, .enough = never}), optimal, optimal) < 0.01,
+               "seed " << seed);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(one_observation_makes_every_edge_open_and_many_close_it) {
+  for (int seed = 0; seed < 8; ++seed) {
+    const TableModel tables = random_model(seed, {.sensor_zeros = 0});
+    const WeighingSimulator model{tables};
+    Rng rng{5};
+    const auto belief = sample_start_belief(model, 3000, rng);
+    const auto values = [&](std::size_t observations) {
+      return AtSparsePft{model, {.particles = 3000, .observations = observations, .merge = 0}}.plan(
+          belief, {.horizon = 3, .enough = never});
+    };
+    const Dense blind = enumerate(tables, dense(tables, tables.start()), "oo");
+    BOOST_TEST(distance(values(1), blind, blind) < 0.4, "seed " << seed);
+    const Dense optimal = optimal_values(tables, tables.start(), 3);
+    BOOST_TEST(distance(values(100), optimal, optimal) < 0.4, "seed " << seed);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(an_edge_costs_steps_in_proportion_to_the_horizon) {
+  const TableModel tables = random_model(1);
+  const WeighingSimulator model{tables};
+  Rng rng{5};
+  const auto belief = sample_start_belief(model, 100, rng);
+  for (const int horizon : {20, 90}) {
+    const Decision decision =
+        AtSparsePft{model, {.particles = 20}}.plan(belief, {.horizon = horizon, .budget = {.edges = 50}});
+    BOOST_TEST(decision.closed_edges == 50U);
+    BOOST_TEST(decision.particle_steps < 50U * 20 * 12 * horizon);
+  }
+}
+
+BOOST_AUTO_TEST_CASE(it_sees_a_prize_that_is_far_off) {
+  const Corridor model;
+  const Decision decision = AtSparsePft{model, {.particles = 2, .optimism = 0}}.plan(
+      ParticleBelief<Corridor::State>{{{{}, 1}}}, {.horizon = 90, .budget = {.edges = 20}});
+  BOOST_TEST(decision.action == 1U);
+  BOOST_CHECK_CLOSE(decision.bounds[1].lower, 10 * std::pow(0.99, Corridor::kLength), 1e-6);
+}
+
+BOOST_AUTO_TEST_CASE(reset_forgets_the_sequences) {
+  const TableModel model = random_model(2);
+  AtSparsePft solver{model, {.particles = 10, .tables = false}};
+  const Request request{.horizon = 30, .budget = {.edges = 30}};
+  const Decision first = solver.plan(model.start(), request);
+  solver.plan(Belief::certain(1), request);
+  solver.reset();
+  BOOST_TEST((solver.plan(model.start(), request).bounds == first.bounds));
+}
+
+BOOST_AUTO_TEST_CASE(settings_that_make_no_sense_are_refused) {
+  const TableModel model = tiger();
+  BOOST_CHECK_THROW((AtSparsePft{model, {.merge = 2}}), InputError);
+  BOOST_CHECK_THROW((AtSparsePft{model, {.optimism = -1}}), InputError);
+  BOOST_CHECK_THROW((AtSparsePft{model, {.algorithm = PftAlgorithm::paper, .tail = true}}), InputError);
+  const TableModel undiscounted = varied_model(0);
+  BOOST_CHECK_THROW((AtSparsePft{undiscounted, {.tail = true}}), InputError);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

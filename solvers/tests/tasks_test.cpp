@@ -51,8 +51,9 @@ BOOST_AUTO_TEST_CASE(exact_solvers) {
     return AtExact{model(), {.topology = Topology{"coco"}, .threads = threads}};
   });
   check_threads(refining(4000), [](int threads) { return AtExact{model(), {.threads = threads}}; });
-  check_threads(refining(3000), [](int threads) {
-    return AtExact{model(), {.tail = true, .threads = threads}};
+  // Enough for several paths of the policy search at once.
+  check_threads(refining(20'000), [](int threads) {
+    return AtExact{model(), {.tail = true, .threads = threads, .warm_edges = 500}};
   });
 }
 
@@ -66,14 +67,16 @@ BOOST_AUTO_TEST_CASE(bound_tables) {
 
 BOOST_AUTO_TEST_CASE(sparse_pft_solvers) {
   check_threads({4}, [](int threads) { return SparsePft{model(), {.threads = threads}}; });
-  check_threads(refining(6000), [](int threads) {
-    return AtSparsePft{model(), {.threads = threads}};
-  });
+  for (const PftAlgorithm algorithm : {PftAlgorithm::deep, PftAlgorithm::paper}) {
+    check_threads(refining(4000), [&](int threads) {
+      return AtSparsePft{model(), {.threads = threads, .algorithm = algorithm}};
+    });
+    check_threads({.horizon = 4, .enough = never}, [&](int threads) {
+      return AtSparsePft{model(), {.threads = threads, .tables = false, .algorithm = algorithm}};
+    });
+  }
   check_threads({5}, [](int threads) {
     return AtSparsePft{model(), {.threads = threads, .pattern = "coco"}};
-  });
-  check_threads({.horizon = 4, .enough = never}, [](int threads) {
-    return AtSparsePft{model(), {.threads = threads, .tables = false}};
   });
 }
 

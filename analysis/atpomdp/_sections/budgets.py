@@ -14,7 +14,7 @@ from atpomdp._cases import BUDGETS, Case, group
 from atpomdp._document import Column, Section, Table
 from atpomdp._names import describe
 from atpomdp._render import plots, style
-from atpomdp._sections.common import estimator_note, line_styles
+from atpomdp._sections.common import estimator_note, line_styles, warm_start_note
 from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Study
 
@@ -94,7 +94,9 @@ def section(study: Study) -> Section | None:
     charts = [
         *plots.panel_charts(
             "return-budget",
-            "Return against the budget for each decision." + estimator_note(study.outcomes),
+            "Return against the budget for each decision."
+            + estimator_note(study.outcomes)
+            + warm_start_note(study.outcomes),
             _panels(study, sweeps),
             partial(_draw, columns.RETURN.heading, None),
         ),

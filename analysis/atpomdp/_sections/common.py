@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from atpomdp import _units
 from atpomdp._render import plots, style
 from atpomdp._study import Outcome, Pair
 
@@ -31,6 +32,20 @@ def estimator_note(outcomes: Sequence[Outcome]) -> str:
         return ""
     where = "" if all(each.controlled for each in outcomes) else f" on {', '.join(models)}"
     return f" Returns{where} are controlled: the mean is the same, and the noise mostly far less."
+
+
+def warm_start_note(outcomes: Sequence[Outcome]) -> str:
+    """A sentence to follow another, if any of these returns rests on a warm start."""
+    longest: dict[tuple[str, str], float] = {}
+    for each in outcomes:
+        if each.case.settings.get("warm_edges"):
+            key = (each.case.solver_label or each.case.solver, each.case.model)
+            longest[key] = max(longest.get(key, 0), each.mean("setup_seconds").value)
+    times = [
+        f"{_units.duration(seconds)} for {solver} on {model}"
+        for (solver, model), seconds in longest.items()
+    ]
+    return f" Set-up with a warm start took {', '.join(times)}." if times else ""
 
 
 def bounds_kind(outcome: Outcome) -> str:

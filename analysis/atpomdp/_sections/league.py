@@ -15,7 +15,7 @@ from atpomdp import _units
 from atpomdp._cases import group
 from atpomdp._document import Cell, Column, Section, Table
 from atpomdp._render import escape, plots
-from atpomdp._sections.common import estimator_note, line_styles
+from atpomdp._sections.common import estimator_note, line_styles, warm_start_note
 from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Study
 
@@ -46,6 +46,7 @@ def section(study: Study) -> Section | None:
     if max(map(_rivals, fields), default=0) < _FEWEST_RIVALS or len(limits) > _MOST_TIMES:
         return None
     note = estimator_note([entrant.first for entrant in entrants])
+    note += warm_start_note([each for entrant in entrants for each in entrant.by_time.values()])
     table = Table[_Entrant](
         "league",
         f"Return at each time a decision, with its trials and the time that it really took.{note}",

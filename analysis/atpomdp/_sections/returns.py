@@ -12,7 +12,7 @@ from atpomdp import _units
 from atpomdp._cases import Case, group
 from atpomdp._document import Column, Section, Table
 from atpomdp._render import escape, plots, style
-from atpomdp._sections.common import estimator_note, line_styles, tag
+from atpomdp._sections.common import estimator_note, line_styles, tag, warm_start_note
 from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Pair, Study
 
@@ -32,24 +32,25 @@ class _Reward:
 def section(study: Study) -> Section:
     curves = {outcome: _curve(study, outcome) for outcome in study.outcomes}
     contests = [outcomes for outcomes in study.by_model.values() if len(outcomes) > 1]
+    warm = warm_start_note(study.outcomes)
     charts = [
         *plots.row_charts(
             "return",
-            "Mean discounted return." + estimator_note(study.outcomes),
+            "Mean discounted return." + estimator_note(study.outcomes) + warm,
             study.outcomes,
             tag,
             [plots.Measure(columns.RETURN)],
         ),
         *plots.panel_charts(
             "return-time",
-            "Return against the time that it took. Up and to the left is better.",
+            "Return against the time that it took. Up and to the left is better." + warm,
             [each for each in contests if any(o["plan_seconds"].any() for o in each)],
             _draw_against_time,
         ),
         *plots.panel_charts(
             "cumulative-reward",
             "Mean discounted reward so far, as it was paid. An episode that has ended keeps its "
-            "return.",
+            "return." + warm,
             [
                 panel
                 for outcomes in study.by_model.values()
@@ -115,7 +116,7 @@ def _ranking_columns(first: Outcome) -> list[Column[Outcome]]:
         *(columns.CASE, columns.SOLVER, columns.TRIALS, columns.RETURN),
         Column("return_difference", "Minus the first's", behind),
         Column("return_verdict", "Return is", verdict),
-        *(columns.DECISION_TIME, columns.CERTIFIED),
+        *(columns.DECISION_TIME, columns.CERTIFIED, columns.SETUP_TIME),
     ]
 
 

@@ -4,6 +4,7 @@
 #include <new>
 
 #include <atpomdp/bench/detail/cli/commands.hpp>
+#include <atpomdp/core/detail/watch.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {
@@ -26,6 +27,7 @@ int run_command_line(const Catalog& catalog, int argc, const char* const* argv) 
     app.set_version_flag("--version", "atpomdp " ATPOMDP_VERSION);
     app.require_subcommand(0, 1);
     add_plan_command(app, catalog, chosen);
+    add_solve_command(app, catalog, chosen);
     add_experiment_commands(app, catalog, chosen);
     add_model_commands(app, catalog, chosen);
     app.parse(argc, argv);
@@ -38,6 +40,8 @@ int run_command_line(const Catalog& catalog, int argc, const char* const* argv) 
     return fail(kBadInput, error.what());
   } catch (const InputError& error) {
     return fail(kBadInput, error.what());
+  } catch (const Interrupted& error) {
+    return fail(kInterrupted, error.what());
   } catch (const std::bad_alloc&) {
     return fail(kFailed, "out of memory; a lower --memory makes a search stop in time");
   } catch (const std::exception& error) {

@@ -16,10 +16,14 @@ namespace atpomdp::detail {
 // it is printed, and exits with 2; any other exception exits with 1.
 using Command = std::function<int()>;
 
+// The exit code of a search or set-up that a signal ended, as a shell gives for Ctrl-C.
+inline constexpr int kInterrupted = 130;
+
 // Parses the arguments, runs the command, and returns the exit code.
 int run_command_line(const Catalog& catalog, int argc, const char* const* argv);
 
 void add_plan_command(CLI::App& app, const Catalog& catalog, Command& chosen);
+void add_solve_command(CLI::App& app, const Catalog& catalog, Command& chosen);
 void add_model_commands(CLI::App& app, const Catalog& catalog, Command& chosen);
 void add_experiment_commands(CLI::App& app, const Catalog& catalog, Command& chosen);
 

@@ -4,12 +4,15 @@
 #include <algorithm>
 #include <map>
 #include <memory>
+#include <optional>
 
 #include <atpomdp/bench/detail/cli/commands.hpp>
 #include <atpomdp/bench/detail/cli/common.hpp>
 #include <atpomdp/bench/detail/cli/plan_output.hpp>
 #include <atpomdp/bench/detail/episode/model_facts.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
+#include <atpomdp/bench/detail/run/signals.hpp>
+#include <atpomdp/bench/detail/run/status_line.hpp>
 #include <atpomdp/bench/detail/store/output.hpp>
 #include <atpomdp/catalog/detail/names.hpp>
 #include <atpomdp/core/detail/parallel.hpp>
@@ -67,7 +70,10 @@ int plan(const Catalog& catalog, const PlanArguments& arguments) {
   const auto [model, files, model_warnings] =
       catalog.load_model(which.model.source, which.model.parameters);
   check_not_an_input(arguments.tree, {files.begin(), files.end()});
-  Player player{catalog, model, which, nullptr};
+  const StopSignals signals;
+  std::optional<StatusLine> status{std::in_place, "setting up", &signals.flag()};
+  Player player{catalog, model, which, &signals.flag()};
+  status.reset();
   if (start_is_seen(model) && arguments.belief.empty() && arguments.history.empty()) {
     warnings.emplace_back(
         "this model shows the agent part of the start state; the decision is for before it does, "
@@ -78,11 +84,16 @@ int plan(const Catalog& catalog, const PlanArguments& arguments) {
   warn(model_warnings);
   warn(warnings);
 
+  const bool is_limited = which.settings.has("time") || which.settings.has("max_edges");
+  status.emplace(is_limited ? "planning"
+                            : "planning; --time limits it, and Ctrl-C gives the answer so far");
   const FirstDecision first = player.decide(seed);
+  status.reset();
+  if (signals.flag()) warn({"interrupted, so this is the best answer so far"});
 
   (arguments.json ? print_plan_json : print_plan_table)(first, model, checked);
   if (!arguments.tree.empty()) draw(first.tree, model, arguments.tree);
-  return 0;
+  return signals.flag() ? kInterrupted : 0;
 }
 
 // Solvers may each have a setting of one name. They share its flag, whose help tells them apart.

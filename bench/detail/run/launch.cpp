@@ -7,6 +7,7 @@
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/run/placement.hpp>
 #include <atpomdp/bench/detail/run/signals.hpp>
+#include <atpomdp/bench/detail/run/status_line.hpp>
 #include <atpomdp/bench/detail/run/summary.hpp>
 #include <atpomdp/bench/detail/store/kept_defaults.hpp>
 #include <atpomdp/core/error.hpp>
@@ -89,12 +90,13 @@ class Earlier {
 class Launch {
  public:
   // Checks everything, and leaves the output ready for batches.
-  Launch(const Catalog& catalog, const RunOptions& options, const std::vector<Seat>& seats)
+  Launch(const Catalog& catalog, const RunOptions& options, const std::vector<Seat>& seats,
+         const std::atomic<bool>& stop)
       : options_{options} {
     const Experiment experiment = read_experiment(options.experiment);
     Overrides overrides = options.overrides;
     overrides.defaults_of_format_1 = resumes_format_1(options);
-    checked_ = load_experiment(catalog, experiment, overrides);
+    checked_ = load_experiment(catalog, experiment, overrides, options.quiet, &stop);
     checked_.manifest.shard = options.shard;
     threads_ = options.threads.value_or(experiment.threads.value_or(default_threads(seats)));
     check_not_an_input(options.output, checked_.files);
@@ -211,17 +213,21 @@ class Launch {
 }  // namespace
 
 CheckedExperiment load_experiment(const Catalog& catalog, const Experiment& experiment,
-                                  const Overrides& overrides) {
+                                  const Overrides& overrides, bool quiet,
+                                  const std::atomic<bool>* stop) {
   TrialRunner runner{catalog, 1};
-  CheckedExperiment checked = check_experiment(
-      experiment, overrides, [&](const Case& each) { return runner.describe(each); });
+  CheckedExperiment checked = [&] {
+    const StatusLine status{quiet ? "" : "checking the cases", stop};
+    return check_experiment(experiment, overrides,
+                            [&](const Case& each) { return runner.describe(each); });
+  }();
   warn(checked.warnings);
   return checked;
 }
 
 void dry_run(const Catalog& catalog, const RunOptions& options) {
-  CheckedExperiment checked =
-      load_experiment(catalog, read_experiment(options.experiment), options.overrides);
+  CheckedExperiment checked = load_experiment(catalog, read_experiment(options.experiment),
+                                              options.overrides, options.quiet);
   checked.manifest.shard = options.shard;
   print_cases(checked.manifest);
 }
@@ -238,7 +244,11 @@ int run_experiment(const Catalog& catalog, const RunOptions& options) {
   }
   std::optional<Launch> launch;
   try {
-    launch.emplace(catalog, options, seats);
+    launch.emplace(catalog, options, seats, signals.flag());
+  } catch (const Interrupted&) {
+    world.broadcast({});
+    fmt::print(stderr, "unfinished: stopped during set-up; the same command resumes\n");
+    return kUnfinished;
   } catch (...) {
     world.broadcast({});
     throw;

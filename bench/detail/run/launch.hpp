@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <filesystem>
 #include <optional>
 
@@ -23,9 +24,11 @@ struct RunOptions {
   bool quiet = false;
 };
 
-// Reads and checks the experiment, and prints its warnings.
+// Reads and checks the experiment, and prints its warnings. That sets up every solver, which
+// throws Interrupted once `stop` is set.
 CheckedExperiment load_experiment(const Catalog& catalog, const Experiment& experiment,
-                                  const Overrides& overrides);
+                                  const Overrides& overrides, bool quiet = false,
+                                  const std::atomic<bool>* stop = nullptr);
 
 // Lists the cases. It starts no MPI and writes no file.
 void dry_run(const Catalog& catalog, const RunOptions& options);

@@ -42,7 +42,8 @@ Cells measures(const CaseTally& tally) {
           share(tally.certified),
           share(tally.skipped),
           figure(tally.controlled_return.value()),
-          figure(tally.controlled_return.error())};
+          figure(tally.controlled_return.error()),
+          tally.trials > 0 ? duration_text(tally.setup_seconds) : "-"};
 }
 
 }  // namespace
@@ -83,11 +84,11 @@ void print_summary(const Manifest& manifest, const Tally& tally) {
   const std::size_t shown = std::min(manifest.cases.size(), kMostShown);
   std::vector<Cells> rows{{"case", "model", "solver", "settings", "trials", "failed", "return",
                            "std. error", "time/step", "certified", "skipped", "controlled",
-                           "std. error"}};
+                           "std. error", "set-up"}};
   for (std::size_t index = 0; index < shown; ++index) {
     rows.push_back(case_cells(index, manifest.cases[index], measures(tally.cases[index])));
   }
-  print_columns("><<<>>>>>>>>>", rows);
+  print_columns("><<<>>>>>>>>>>", rows);
   if (shown < manifest.cases.size()) fmt::print("and {} more\n", manifest.cases.size() - shown);
   std::vector<std::size_t> restricted;
   for (std::size_t index = 0; index < shown; ++index) {

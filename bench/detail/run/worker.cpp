@@ -6,6 +6,7 @@
 #include <atpomdp/bench/detail/spec/checked_experiment.hpp>
 #include <atpomdp/bench/detail/store/journal.hpp>
 #include <atpomdp/core/budget_meter.hpp>
+#include <atpomdp/core/detail/watch.hpp>
 
 namespace atpomdp::detail {
 namespace {
@@ -51,6 +52,7 @@ class Worker {
     TrialRecord record;
     std::optional<std::string> failure;
     try {
+      const Watch watch{{.cancel = &stop_}};
       record = runner_.run(which, options);
     } catch (const std::bad_alloc&) {
       failure = "out of memory";

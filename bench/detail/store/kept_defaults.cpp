@@ -10,6 +10,7 @@ Parameters defaults_of_format_1(const Case& which) {
   const auto keep = [&](const char* key, const char* value) {
     if (!which.settings.has(key)) kept.set(key, value);
   };
+  if (which.solver == "at-sparse-pft") keep("algorithm", "paper");
   if (which.solver != "pomcp" && which.solver != "at-pomcp") return kept;
   if (!which.settings.has("exploration")) keep("exploration_range", "rewards");
   if (which.model.source == "rocksample") keep("preferred", "false");
@@ -45,11 +46,24 @@ std::vector<std::string> changes_since_it_began(const Manifest& manifest) {
   const auto samples_rocks = [](const CaseRow& row) {
     return row.model == "rocksample" && !row.solver.ends_with("exact") && row.solver != "qmdp";
   };
-  if (!began_in_format_1(manifest) || std::ranges::none_of(manifest.cases, samples_rocks))
-    return {};
-  return {
-      "rocksample had no legal actions or bounds when this run began, so new trials may differ "
-      "in kind from the stored ones; --overwrite starts afresh"};
+  const auto refines_exactly = [](const CaseRow& row) {
+    const nlohmann::json parameters = nlohmann::json::parse(row.parameters);
+    return row.solver == "at-exact" && !parameters.contains("topology") &&
+           (parameters.contains("time") || parameters.contains("max_edges"));
+  };
+  std::vector<std::string> changes;
+  if (!began_in_format_1(manifest)) return changes;
+  if (std::ranges::any_of(manifest.cases, samples_rocks)) {
+    changes.emplace_back(
+        "rocksample had no legal actions or bounds when this run began, so new trials may differ "
+        "in kind from the stored ones; --overwrite starts afresh");
+  }
+  if (std::ranges::any_of(manifest.cases, refines_exactly)) {
+    changes.emplace_back(
+        "at-exact searched in another order when this run began, so where its budget cuts it off, "
+        "new trials may differ from the stored ones; --overwrite starts afresh");
+  }
+  return changes;
 }
 
 }  // namespace atpomdp::detail

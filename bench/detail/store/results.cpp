@@ -12,6 +12,7 @@ void add(const TrialRow& row, CaseTally& tally) {
   tally.skipped += row.skipped;
   tally.restricted += row.restricted;
   tally.plan_seconds += row.plan_seconds;
+  tally.setup_seconds = std::max(tally.setup_seconds, double{row.setup_seconds});
   tally.plain_return.add(row.discounted_return);
   tally.controlled_return.add(row.controlled_return);
 }

@@ -41,6 +41,7 @@ struct CaseTally {
   std::int64_t skipped = 0;
   std::int64_t restricted = 0;
   double plan_seconds = 0;
+  double setup_seconds = 0;  // the longest
   Mean plain_return;
   Mean controlled_return;
   std::int64_t last_trial = -1;

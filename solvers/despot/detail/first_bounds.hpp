@@ -100,7 +100,7 @@ class FirstBounds {
       entries_.push_back({model_.state_index(each.state), 1});
     blind_->expect(steps, entries_, values_);
     const auto best = std::ranges::max_element(values_);
-    return {*best, blind_->first_actions(steps)[best - values_.begin()]};
+    return {*best, blind_->policies(steps)[best - values_.begin()].action};
   }
 
   // Plays the policy on the scenarios, which part ways wherever they observe different things.

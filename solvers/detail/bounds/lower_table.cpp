@@ -3,8 +3,12 @@
 #include <algorithm>
 #include <numeric>
 
+#include <atpomdp/core/detail/scans.hpp>
+
 namespace atpomdp::detail {
 namespace {
+
+constexpr std::string_view kLowerTask = "lower bounds";
 
 std::size_t greatest(std::span<const double> values) {
   return std::ranges::max_element(values) - values.begin();
@@ -20,18 +24,23 @@ LowerTable::LowerTable(const ExplicitView& model, const TableOptions& options)
   options_.threads = resolve_threads(options.threads);
 }
 
+double LowerTable::size_for(int horizon) const {
+  const auto states = static_cast<double>(model_.state_count());
+  const auto level = states * static_cast<double>(most_policies_);
+  return options_.infinite_horizon ? 2 * level + 3 * states : level * horizon;
+}
+
 void LowerTable::extend(int horizon) {
   check_horizon(horizon);
-  const auto states = static_cast<double>(model_.state_count());
-  if (options_.infinite_horizon) {
-    check_table_size(states * static_cast<double>(model_.action_count()), options_);
-    if (levels_.empty()) settle();
-    return;
+  if (std::ssize(levels_) > (options_.infinite_horizon ? 0 : horizon)) return;
+  check_table_size(size_for(horizon), options_);
+  if (options_.infinite_horizon) return add_infinite_level();
+  if (levels_.empty()) levels_.push_back(blank_level({{}}));
+  while (std::ssize(levels_) <= horizon) {
+    add_level({.task = kLowerTask,
+               .part = part_of(levels_.size() - 1, horizon),
+               .threads = options_.threads});
   }
-  if (std::ssize(levels_) > horizon) return;
-  check_table_size(states * static_cast<double>(most_policies_) * horizon, options_);
-  if (levels_.empty()) levels_.push_back({1, std::vector<double>(model_.state_count())});
-  while (std::ssize(levels_) <= horizon) add_level();
 }
 
 void LowerTable::expect(int steps, std::span<const Entry> belief, std::vector<double>& out) const {
@@ -115,13 +124,17 @@ std::vector<LowerTable::BlindPolicy> LowerTable::choose(int steps) const {
   return chosen;
 }
 
-void LowerTable::add_level() {
+LowerTable::Level LowerTable::blank_level(std::vector<BlindPolicy> policies) const {
+  const std::size_t size = model_.state_count() * policies.size() + scans::kColumns;
+  return {std::move(policies), std::vector<double>(size)};
+}
+
+void LowerTable::add_level(const Pass& pass) {
   const int steps = static_cast<int>(levels_.size());
-  const std::vector<BlindPolicy> chosen = choose(steps);
-  Level added{chosen.size(), std::vector<double>(model_.state_count() * chosen.size())};
-  for_each_live_state(model_, options_.threads, [&](Index state, int) {
-    double* value = &added.values[state * chosen.size()];
-    for (const BlindPolicy& policy : chosen) {
+  Level added = blank_level(choose(steps));
+  for_each_live_state(model_, pass, [&](Index state, int) {
+    double* value = &added.values[state * added.policies.size()];
+    for (const BlindPolicy& policy : added.policies) {
       double later = 0;
       model_.for_each_transition(state, policy.action, [&](Index next, double probability) {
         later += probability * row(steps - 1, next)[policy.rest];
@@ -129,30 +142,55 @@ void LowerTable::add_level() {
       *value++ = model_.reward(state, policy.action) + model_.discount() * later;
     }
   });
-  for (const BlindPolicy& policy : chosen) added.first_actions.push_back(policy.action);
   levels_.push_back(std::move(added));
 }
 
-// Each action repeated for ever, by value iteration from below.
-void LowerTable::settle() {
-  const std::size_t actions = model_.action_count();
+std::vector<double> LowerTable::repeated_for_ever(Action action) const {
   const double least = infinite_horizon_range(model_).lower;
-  std::vector<double> values(model_.state_count() * actions);
-  for (Action action = 0; action < actions; ++action) {
-    const auto value_of = [&](Index state) -> double& { return values[state * actions + action]; };
-    for_each_live_state(model_, 1, [&](Index state, int) { value_of(state) = least; });
-    sweep_until_settled(model_, [&] {
-      double change = 0;
-      for_each_live_state(model_, 1, [&](Index state, int) {
-        const double raised = value_on_leaving(model_, state, action, value_of);
-        change = std::max(change, raised - value_of(state));
-        value_of(state) = raised;
-      });
-      return change;
+  Pass pass{.task = kLowerTask, .part = part_of(action, model_.action_count())};
+  std::vector<double> values(model_.state_count());
+  const Settling settling = table_settling(model_, values.size() * model_.action_count());
+  const Interval error = settle(values, settling, [&](bool backwards) {
+    pass.backwards = backwards;
+    for_each_live_state(model_, pass, [&](Index state, int) {
+      values[state] = value_on_leaving(model_, state, action, values);
     });
+  });
+  for_each_live_state(model_, pass, [&](Index state, int) {
+    values[state] = std::max(least, values[state] + error.lower);
+  });
+  return values;
+}
+
+// Each action repeated for ever, less those that another beats in every state. If that leaves too
+// many, those with the least sum go.
+void LowerTable::add_infinite_level() {
+  struct Candidate {
+    Action action;
+    std::vector<double> values;
+    double sum;
+  };
+  const auto beats = [](const Candidate& one, const Candidate& other) {
+    return std::ranges::equal(one.values, other.values, std::greater_equal{});
+  };
+  std::vector<Candidate> kept;
+  for (Action action = 0; action < model_.action_count(); ++action) {
+    Candidate added{.action = action, .values = repeated_for_ever(action), .sum = 0};
+    added.sum = std::accumulate(added.values.begin(), added.values.end(), 0.0);
+    if (std::ranges::any_of(kept, [&](const Candidate& each) { return beats(each, added); }))
+      continue;
+    std::erase_if(kept, [&](const Candidate& each) { return beats(added, each); });
+    kept.push_back(std::move(added));
+    if (kept.size() > most_policies_)
+      kept.erase(std::ranges::min_element(kept, {}, &Candidate::sum));
   }
-  levels_.push_back({actions, std::move(values), std::vector<Action>(actions)});
-  std::iota(levels_.back().first_actions.begin(), levels_.back().first_actions.end(), 0);
+  Level only = blank_level(std::vector<BlindPolicy>(kept.size()));
+  for (std::size_t at = 0; at < kept.size(); ++at) {
+    only.policies[at] = {.action = kept[at].action, .rest = at};
+    for (std::size_t state = 0; state < model_.state_count(); ++state)
+      only.values[state * kept.size() + at] = kept[at].values[state];
+  }
+  levels_.push_back(std::move(only));
 }
 
 }  // namespace atpomdp::detail

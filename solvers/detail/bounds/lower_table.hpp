@@ -14,20 +14,28 @@ namespace atpomdp::detail {
 // (Hauskrecht, 2000). Short horizons keep every blind policy.
 class LowerTable {
  public:
+  // A first action, followed by a policy for one step fewer, or at an infinite horizon by itself.
+  struct BlindPolicy {
+    Action action;
+    std::size_t rest;
+    friend bool operator==(const BlindPolicy&, const BlindPolicy&) = default;
+  };
+
   LowerTable(const ExplicitView& model, const TableOptions& options);
 
+  // How many numbers it holds at the most, while it is extended to this horizon.
+  [[nodiscard]] double size_for(int horizon) const;
   void extend(int horizon);
 
-  [[nodiscard]] std::size_t policy_count(int steps) const { return level(steps).count; }
-
-  [[nodiscard]] std::span<const Action> first_actions(int steps) const {
-    return level(steps).first_actions;
+  [[nodiscard]] std::span<const BlindPolicy> policies(int steps) const {
+    return level(steps).policies;
   }
+  [[nodiscard]] std::size_t policy_count(int steps) const { return policies(steps).size(); }
 
-  // The value of each policy.
+  // The value of each policy. Rows follow each other, with room for a scan past the last.
   [[nodiscard]] std::span<const double> row(int steps, Index state) const {
     const Level& found = level(steps);
-    return {&found.values[state * found.count], found.count};
+    return {&found.values[state * found.policies.size()], found.policies.size()};
   }
 
   // The value of each policy at a belief, which need not be normalised.
@@ -43,16 +51,8 @@ class LowerTable {
 
  private:
   struct Level {
-    std::size_t count;
-    std::vector<double> values;  // at state * count + policy
-    std::vector<Action> first_actions{};
-  };
-
-  // A first action, followed by a policy of the level below.
-  struct BlindPolicy {
-    Action action;
-    std::size_t rest;
-    friend bool operator==(const BlindPolicy&, const BlindPolicy&) = default;
+    std::vector<BlindPolicy> policies;
+    std::vector<double> values;  // by state, and then by policy
   };
 
   [[nodiscard]] const Level& level(int steps) const {
@@ -61,8 +61,10 @@ class LowerTable {
   }
   void add_values(int steps, Entry from, Action action, std::span<double> sums) const;
   [[nodiscard]] std::vector<BlindPolicy> choose(int steps) const;
-  void add_level();
-  void settle();
+  [[nodiscard]] Level blank_level(std::vector<BlindPolicy> policies) const;
+  void add_level(const Pass& pass);
+  [[nodiscard]] std::vector<double> repeated_for_ever(Action action) const;
+  void add_infinite_level();
 
   ExplicitView model_;
   TableOptions options_;

@@ -6,12 +6,18 @@
 #include <cmath>
 
 #include <atpomdp/core/detail/parallel.hpp>
+#include <atpomdp/core/detail/watch.hpp>
 
 namespace atpomdp::detail {
 namespace {
 
-// A descent stops at gaps below this share of its root action's gap.
-constexpr double kStopShare = 0.25;
+// A descent stops at gaps below one of these shares of the root's.
+constexpr double kDeepShare = 0.25;
+constexpr double kShallowShare = 0.85;
+// The stop gap grows with depth as the discount shrinks what is at stake. With a very long horizon
+// it grows at least as it would with this discount, so that no descent runs on for hundreds of
+// steps while nearer beliefs are unknown.
+constexpr double kGreatestDiscount = 0.95;
 // One more descent for this many closed edges in each step of the horizon.
 constexpr int kEdgesPerDescent = 6;
 constexpr int kMostDescents = 2048;
@@ -20,24 +26,25 @@ constexpr int kGentleRetries = 6;
 constexpr std::uint32_t kEveryPath = 1U << 30U;
 constexpr double kRounding = 1e-14;
 
-Action best_upper(std::span<const Edge> edges) {
-  // Among equals, the better lower bound has less left to prove.
-  const auto key = [](const Edge& edge) { return std::pair{edge.value.upper, edge.value.lower}; };
-  return std::ranges::max_element(edges, {}, key) - edges.begin();
-}
+// Backups along edges that are closed already count against a work budget, at this rate.
+constexpr std::uint64_t kVisitsPerEdge = 16;
 
 }  // namespace
 
 Refiner::Refiner(Tree& tree, const Options& options)
     : tree_{tree}, options_{options}, workers_(options.threads) {}
 
-Decision Refiner::plan(Node& root, double scale, const AllowedActions& allowed,
-                       const Request& request, const BudgetMeter& meter) {
-  assert(root.edges != nullptr && !allowed.is_dead_end());
+Decision Refiner::plan(const Problem& problem, const Request& request, const BudgetMeter& meter) {
+  assert(problem.root.edges != nullptr && !problem.allowed.is_dead_end());
   meter_ = &meter;
-  allowed_ = &allowed;
+  problem_ = &problem;
   horizon_ = request.horizon;
-  closed_edges_ = rounds_ = 0;
+  const bool is_deep = problem.root.steps == kInfiniteHorizon || problem.root.steps > 100;
+  stop_growth_ = 1 / std::min(options_.discount, is_deep ? kGreatestDiscount : 1);
+  expects_cut_off_ = options_.rounds == Rounds::shallow ||
+                     (options_.rounds == Rounds::mixed && is_long(problem.root.steps));
+  closed_edges_ = visit_count_ = turns_ = 0;
+  is_stuck_ = false;
   const auto enough = [&] {
     return request.enough ? request.enough(bounds_)
                           : separated(bounds_, options_.epsilon).has_value();
@@ -45,46 +52,94 @@ Decision Refiner::plan(Node& root, double scale, const AllowedActions& allowed,
 
   int idle_rounds = 0;
   const int patience = kGentleRetries + 1 + static_cast<int>(options_.actions);
-  for (read_bounds(root, scale); !enough() && !out_of_budget() && idle_rounds < patience;
-       read_bounds(root, scale)) {
-    idle_rounds = refine(root, idle_rounds) ? 0 : idle_rounds + 1;
+  for (read_bounds(); !enough() && !out_of_budget() && idle_rounds < patience;) {
+    const Round round = next_round();
+    if (round > Round::shallow_descents) {
+      improve_policy(round);
+    } else {
+      idle_rounds = refine(round, idle_rounds) ? 0 : idle_rounds + 1;
+    }
+    Watch::note_search(bounds_, closed_edges_);
   }
 
   Decision decision = decide(bounds_, options_.epsilon, options_.worth);
-  assert(closed_edges_ <= meter.edge_limit() && allowed.contains(decision.action));
+  assert(closed_edges_ <= meter.edge_limit() && problem.allowed.contains(decision.action));
   decision.closed_edges = closed_edges_;
   decision.bytes = tree_.bytes();
   return decision;
 }
 
+Round Refiner::last_kind() const {
+  return problem_->root.steps == kInfiniteHorizon ? Round::cycles : Round::policy_paths;
+}
+
+Round Refiner::next_round() const {
+  if (options_.rounds == Rounds::shallow) return Round::shallow_descents;
+  return expects_cut_off_ ? balance_.next(last_kind()) : Round::deep_descents;
+}
+
+void Refiner::improve_policy(Round round) {
+  const double before = best_of(bounds_).lower;
+  const std::uint64_t edges =
+      tree_.improve(problem_->root, {.round = round,
+                                     .horizon = horizon_,
+                                     .edges = meter_->edge_limit() - closed_edges_,
+                                     .meter = *meter_});
+  closed_edges_ += edges;
+  read_bounds();
+  // Such an edge has no upper bound to read, so it costs about half as much.
+  balance_.note(round, best_of(bounds_).lower - before, 4 + static_cast<double>(edges) / 2,
+                last_kind());
+}
+
+Action Refiner::action_to_refine(int idle_rounds) {
+  if (idle_rounds > kGentleRetries) return idle_rounds - kGentleRetries - 1;
+  // A search that will be cut off does best to narrow the root's value, which finds a good action.
+  // Only every fourth round is for the proof.
+  if (problem_->aim == Aim::value || (expects_cut_off_ && idle_rounds == 0 && ++turns_ % 4 != 0))
+    return std::ranges::max_element(bounds_, {}, &Interval::upper) - bounds_.begin();
+  return contested_action();
+}
+
 // After rounds that achieved nothing, look wider, then along every path, and then at every action.
-bool Refiner::refine(Node& root, int idle_rounds) {
-  if (idle_rounds > kGentleRetries)
-    return run_round(root, idle_rounds - kGentleRetries - 1, kEveryPath, 0);
-  // An infinite-horizon search is usually cut off, so half of its rounds go to the action that it
-  // would take.
-  const bool hedging = root.steps == kInfiniteHorizon && idle_rounds == 0 && rounds_++ % 2 == 1;
-  const Action action =
-      hedging ? std::ranges::max_element(bounds_, {}, &Interval::lower) - bounds_.begin()
-              : contested_action();
-  if (idle_rounds == kGentleRetries) return run_round(root, action, kEveryPath, 0);
+bool Refiner::refine(Round round, int idle_rounds) {
+  const Action action = action_to_refine(idle_rounds);
+  const Interval before{best_of(bounds_).lower, bounds_[action].upper};
+  const auto work = [&] {
+    return static_cast<double>(closed_edges_) + static_cast<double>(visit_count_) / 4;
+  };
+  const double work_before = work();
+
+  double gap = problem_->root.edges[action].value.gap();
+  if (expects_cut_off_ && idle_rounds < kGentleRetries / 2)
+    gap = std::min(gap, best_of(bounds_).gap() / problem_->scale);
+  const double share = round == Round::deep_descents ? kDeepShare : kShallowShare;
   const std::uint64_t earned = closed_edges_ / (kEdgesPerDescent * std::min(horizon_, 16));
-  const std::uint32_t widening = 1U << idle_rounds;
-  return run_round(root, action, widening * std::clamp<std::uint64_t>(earned, 1, kMostDescents),
-                   kStopShare * root.edges[action].value.gap() / widening);
+  const std::uint32_t widening = 1U << std::min(idle_rounds, kGentleRetries);
+  const bool narrowed =
+      idle_rounds >= kGentleRetries
+          ? run_round(action, kEveryPath, 0)
+          : run_round(action, widening * std::clamp<std::uint64_t>(earned, 1, kMostDescents),
+                      share * gap / widening);
+  read_bounds();
+  const double gain =
+      before.upper - bounds_[action].upper + (best_of(bounds_).lower - before.lower);
+  balance_.note(round, gain, 1 + work() - work_before, last_kind());
+  return narrowed;
 }
 
 bool Refiner::out_of_budget() const {
-  return meter_->spent(closed_edges_) || tree_.bytes() >= options_.memory;
+  return is_stuck_ || meter_->spent(std::max(closed_edges_, visit_count_ / kVisitsPerEdge)) ||
+         tree_.bytes() >= problem_->memory;
 }
 
-void Refiner::read_bounds(Node& root, double scale) {
+void Refiner::read_bounds() {
   bounds_.clear();
-  for (Edge& edge : edges(root)) {
+  for (Edge& edge : edges(problem_->root)) {
     refresh(edge);
-    bounds_.push_back({scale * edge.value.lower, scale * edge.value.upper});
+    bounds_.push_back({problem_->scale * edge.value.lower, problem_->scale * edge.value.upper});
   }
-  allowed_->strike_others(bounds_);
+  problem_->allowed.strike_others(bounds_);
 }
 
 // Separation needs the leader's lower bound to pass the runner-up's upper bound, so refine
@@ -99,30 +154,36 @@ Action Refiner::contested_action() const {
   return bounds_[rival].gap() > bounds_[leader].gap() ? rival : leader;
 }
 
+// For a pass that takes this share of a visit's work.
+int Refiner::threads_for_wave(std::size_t first, std::size_t end, double share) const {
+  if (options_.threads == 1 || end - first == 1) return 1;
+  return threads_for(share * static_cast<double>(end - first) * tree_.cost(*visits_[first].node),
+                     options_.threads);
+}
+
 template <class Body>
 void Refiner::for_each_visit(std::size_t first, std::size_t end, Body body) {
-  int threads = 1;
-  if (options_.threads > 1 && end - first > 1) {
-    threads = threads_for(static_cast<double>(end - first) * tree_.cost(*visits_[first].node),
-                          options_.threads);
-  }
-  parallel_for(end - first, threads,
+  parallel_for(end - first, threads_for_wave(first, end, 1),
                [&](std::size_t at, int worker) { body(visits_[first + at], worker); });
 }
 
 // Returns whether the round closed an edge or narrowed a gap.
-bool Refiner::run_round(Node& root, Action action, std::uint32_t descents, double stop_gap) {
+bool Refiner::run_round(Action action, std::uint32_t descents, double stop_gap) {
   const std::uint64_t closed_before = closed_edges_;
-  visits_.assign(
-      1, {.node = &root, .depth = 0, .descents = descents, .stop_gap = stop_gap, .action = action});
+  visits_.assign(1, {.node = &problem_->root,
+                     .depth = 0,
+                     .descents = descents,
+                     .stop_gap = stop_gap,
+                     .action = action});
   waves_.assign(1, 0);
   while (waves_.back() < visits_.size()) {
     const std::size_t first = waves_.back();
     const std::size_t end = visits_.size();
     for (Worker& worker : workers_) worker.picks.clear();
     std::atomic<bool> late{false};
+    const std::ptrdiff_t stride = tree_.cost(*visits_[first].node) < 1e5 ? 8 : 1;
     for_each_visit(first, end, [&](Visit& visit, int worker) {
-      if ((&visit - &visits_[first]) % 8 == 7 && meter_->interrupted()) late = true;
+      if ((&visit - &visits_[first]) % stride == stride - 1 && meter_->interrupted()) late = true;
       visit.dropped = late;
       if (!visit.dropped) advance(visit, worker);
     });
@@ -132,14 +193,13 @@ bool Refiner::run_round(Node& root, Action action, std::uint32_t descents, doubl
     for (std::size_t at = first; at < end; ++at) queue_successors(at);
   }
 
+  visit_count_ += visits_.size();
   bool narrowed = false;
   for (std::size_t wave = waves_.size() - 1; wave > 0; --wave) {
     for_each_visit(waves_[wave - 1], waves_[wave], [&](Visit& visit, int worker) {
       if (!visit.dropped) back_up(visit, worker);
     });
-    for (std::size_t at = waves_[wave - 1]; at < waves_[wave]; ++at) {
-      if (visits_[at].changed) narrowed |= !options_.shared || commit(visits_[at]);
-    }
+    narrowed |= commit_wave(waves_[wave - 1], waves_[wave]);
   }
   return narrowed || closed_edges_ > closed_before;
 }
@@ -152,7 +212,7 @@ void Refiner::advance(Visit& visit, int worker) {
     refresh(node.edges[visit.action]);
   } else {
     visit.value = node.value;
-    visit.alpha = node.alpha;
+    visit.policy = node.policy;
     if (options_.shared) {
       tree_.survey(visit, worker);
       for (Edge& edge : edges(node)) refresh(edge);
@@ -172,7 +232,7 @@ void Refiner::advance(Visit& visit, int worker) {
 void Refiner::pick_branches(Visit& visit, int worker) {
   auto& [picks, shares, claims] = workers_[worker];
   const std::span<Branch> branches = visit.node->edges[visit.action].branches();
-  const double stop_gap = visit.stop_gap / options_.discount;
+  const double stop_gap = visit.stop_gap * stop_growth_;
   const auto claim = [&](const Branch& branch) {
     return branch.value.gap() > stop_gap ? branch.weight * (branch.value.gap() - stop_gap) : 0;
   };
@@ -216,8 +276,9 @@ void Refiner::pick_branches(Visit& visit, int worker) {
 void Refiner::queue_successors(std::size_t at) {
   const Visit visit = visits_[at];
   if (visit.closing && closed_edges_ < meter_->edge_limit()) {
+    is_stuck_ = is_stuck_ || !tree_.prepare(*visit.node, visit.action, *meter_);
+    if (is_stuck_) return;
     ++closed_edges_;
-    tree_.prepare(*visit.node, visit.action);
     visits_[at].dropped = true;
     queue(visit);
   }
@@ -227,7 +288,7 @@ void Refiner::queue_successors(std::size_t at) {
     queue({.node = node,
            .depth = visit.depth + 1,
            .descents = pick.descents,
-           .stop_gap = visit.stop_gap / options_.discount});
+           .stop_gap = visit.stop_gap * stop_growth_});
   }
 }
 
@@ -245,30 +306,53 @@ void Refiner::queue(const Visit& visit) {
 }
 
 void Refiner::back_up(Visit& visit, int worker) {
-  const Node& node = *visit.node;
+  Node& node = *visit.node;
   refresh(node.edges[visit.action]);
-  const Interval best = best_of_edges(node);
-  // An alpha vector that is better only by rounding is the same one, and not worth sharing twice.
-  if (best.lower > visit.value.lower + kRounding * std::abs(best.lower)) {
+  Interval best = best_of_edges(node);
+  if (visit.policy != nullptr) {
+    // A policy that is better only by rounding is the same one, and not worth sharing twice.
     const auto earns_it = [&](const Edge& edge) {
       return edge.closed && edge.value.lower == best.lower;
     };
-    const Action action = std::ranges::find_if(edges(node), earns_it) - edges(node).begin();
-    if (action < options_.actions) visit.alpha = tree_.back_up_alpha(node, action, worker);
+    if (best.lower > visit.value.lower + kRounding * std::abs(best.lower)) {
+      const Action action = std::ranges::find_if(edges(node), earns_it) - edges(node).begin();
+      if (action < options_.actions) {
+        visit.policy = tree_.back_up_policy(node, action, worker);
+      } else {
+        best.lower = visit.value.lower;
+      }
+    }
   }
   tighten(visit.value, best);
   visit.changed = visit.value != node.value;
   // Where nothing is shared, no other task reads the node, and it need not wait for its turn.
-  if (!options_.shared) commit(visit);
+  if (!options_.shared) commit(visit, worker);
+  if (visit.changed) visit.lot = tree_.lot(node);
 }
 
-bool Refiner::commit(const Visit& visit) {
+// Returns whether a gap narrowed. Each task takes whole lots, so their number changes nothing.
+bool Refiner::commit_wave(std::size_t first, std::size_t end) {
+  const std::span wave = std::span{visits_}.subspan(first, end - first);
+  if (!options_.shared) return std::ranges::any_of(wave, &Visit::changed);
+  const int tasks = threads_for_wave(first, end, 0.25);
+  std::atomic<bool> narrowed{false};
+  parallel_for(tasks, tasks, [&](std::size_t task, int worker) {
+    bool any = false;
+    for (const Visit& visit : wave) {
+      if (visit.changed && visit.lot % tasks == task) any |= commit(visit, worker);
+    }
+    if (any) narrowed = true;
+  });
+  return narrowed;
+}
+
+bool Refiner::commit(const Visit& visit, int worker) {
   Node& node = *visit.node;
   const Interval before = node.value;
-  if (visit.value.lower > node.value.lower) node.alpha = visit.alpha;
+  if (visit.value.lower > node.value.lower) node.policy = visit.policy;
   tighten(node.value, visit.value);
   if (node.value == before) return false;
-  tree_.publish(node);
+  tree_.publish(node, worker);
   // The cycles of an infinite-horizon graph narrow gaps for ever, by less and less.
   return node.steps != kInfiniteHorizon || node.value.gap() < before.gap() * (1 - 1e-6);
 }
@@ -278,8 +362,10 @@ void Refiner::refresh(Edge& edge) const {
   Interval sum{edge.reward, edge.reward};
   for (Branch& branch : edge.branches()) {
     if (branch.node != nullptr) {
-      if (branch.node->value.lower > branch.value.lower) branch.alpha = branch.node->alpha;
-      tighten(branch.value, branch.node->value);
+      const Interval found{branch.node->value.lower - branch.slack,
+                           branch.node->value.upper + branch.slack};
+      if (found.lower > branch.value.lower) branch.policy = branch.node->policy;
+      tighten(branch.value, found);
     }
     sum.lower += branch.weight * branch.value.lower;
     sum.upper += branch.weight * branch.value.upper;

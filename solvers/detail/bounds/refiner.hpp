@@ -8,9 +8,15 @@
 #include <atpomdp/core/decision.hpp>
 #include <atpomdp/solvers/common/allowed_actions.hpp>
 #include <atpomdp/solvers/common/detail/integer_map.hpp>
+#include <atpomdp/solvers/detail/bounds/balance.hpp>
 #include <atpomdp/solvers/detail/bounds/tree.hpp>
 
 namespace atpomdp::detail {
+
+enum class Aim {
+  decision,  // to separate an action
+  value,     // to narrow the bounds on the root's value
+};
 
 // Closes edges, best first, until an action separates. This is Kong and Indelman's refinement of
 // the topology (2026), with the edges chosen as in Smith and Simmons's heuristic search value
@@ -21,23 +27,41 @@ namespace atpomdp::detail {
 // below its stop gap. Then the bounds are backed up along their paths. The descents advance in
 // waves, and the visits of a wave are parallel tasks. A small search has one descent, and their
 // number grows with the work already done.
+//
+// A search with a long horizon is usually cut off. It mixes deep descents, which find policies,
+// with shallow ones, which lower the upper bound, and with whatever else the tree can do for its
+// policy.
 class Refiner {
  public:
+  enum class Rounds {
+    deep,
+    shallow,
+    mixed,  // every kind at a long horizon, and otherwise deep descents
+  };
+
   struct Options {
     std::size_t actions;
     double discount;
     double epsilon;
     Guarantee worth;  // `certified` if the tree's bounds are true ones
     bool shared;      // nodes can have several parents, and borrow each other's bounds
+    Rounds rounds = Rounds::deep;
     int threads;
+  };
+
+  struct Problem {
+    Node& root;    // its edges must hold bounds
+    double scale;  // the belief's mass that the root stands for
+    const AllowedActions& allowed;
+    Aim aim = Aim::decision;
     std::uint64_t memory;
   };
 
   Refiner(Tree& tree, const Options& options);
 
-  // The root's edges must hold bounds. `scale` is the belief's mass outside terminal states.
-  Decision plan(Node& root, double scale, const AllowedActions& allowed, const Request& request,
-                const BudgetMeter& meter);
+  Decision plan(const Problem& problem, const Request& request, const BudgetMeter& meter);
+  // Forgets how the kinds of round have fared.
+  void reset() { balance_ = {}; }
 
  private:
   struct Pick {
@@ -56,10 +80,15 @@ class Refiner {
     return {node.edges, options_.actions};
   }
   [[nodiscard]] bool out_of_budget() const;
-  void read_bounds(Node& root, double scale);
+  void read_bounds();
   [[nodiscard]] Action contested_action() const;
-  bool refine(Node& root, int idle_rounds);
-  bool run_round(Node& root, Action action, std::uint32_t descents, double stop_gap);
+  [[nodiscard]] Action action_to_refine(int idle_rounds);
+  [[nodiscard]] Round last_kind() const;
+  [[nodiscard]] Round next_round() const;
+  void improve_policy(Round round);
+  bool refine(Round round, int idle_rounds);
+  bool run_round(Action action, std::uint32_t descents, double stop_gap);
+  [[nodiscard]] int threads_for_wave(std::size_t first, std::size_t end, double share) const;
   template <class Body>
   void for_each_visit(std::size_t first, std::size_t end, Body body);
 
@@ -68,7 +97,8 @@ class Refiner {
   void queue_successors(std::size_t at);
   void queue(const Visit& visit);
   void back_up(Visit& visit, int worker);
-  bool commit(const Visit& visit);
+  bool commit_wave(std::size_t first, std::size_t end);
+  bool commit(const Visit& visit, int worker);
 
   void refresh(Edge& edge) const;
   void tighten(Interval& value, Interval found) const;
@@ -82,10 +112,15 @@ class Refiner {
   IntegerMap<std::size_t> queued_;  // by address, where each node is in the next wave
   std::vector<Interval> bounds_;
   const BudgetMeter* meter_ = nullptr;
-  const AllowedActions* allowed_ = nullptr;
+  const Problem* problem_ = nullptr;
+  Balance balance_;
+  double stop_growth_;  // from one depth to the next
   int horizon_ = 0;
   std::uint64_t closed_edges_ = 0;
-  std::uint64_t rounds_ = 0;
+  std::uint64_t visit_count_ = 0;
+  std::uint64_t turns_ = 0;
+  bool expects_cut_off_ = false;
+  bool is_stuck_ = false;  // the tree had no time to prepare an edge
 };
 
 }  // namespace atpomdp::detail

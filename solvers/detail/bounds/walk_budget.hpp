@@ -9,7 +9,8 @@
 
 namespace atpomdp::detail {
 
-// The budget of a depth-first walk that several tasks share.
+// The budget of a depth-first walk that several tasks share. Open edges can far outnumber closed
+// ones, so a limit on closed edges bounds them too.
 class WalkBudget {
  public:
   // One task's share of the count, and its own rhythm of looking at the clock.
@@ -18,10 +19,15 @@ class WalkBudget {
     std::size_t work = 0;
   };
 
-  explicit WalkBudget(const BudgetMeter& meter) : meter_{meter} {}
+  explicit WalkBudget(const BudgetMeter& meter)
+      : meter_{meter}, most_edges_{std::max(meter.edge_limit(), kStepsPerEdge)} {}
 
   // Whether a step over `size` states or particles may go ahead.
   bool allows(Tally& tally, std::size_t size) {
+    if (meter_.budget().edges &&
+        steps_.fetch_add(1, std::memory_order_relaxed) / kStepsPerEdge > most_edges_) {
+      spent_.store(true, std::memory_order_relaxed);
+    }
     if ((tally.work += size + 8) > 1024) {
       tally.work = 0;
       if (meter_.interrupted()) spent_.store(true, std::memory_order_relaxed);
@@ -47,7 +53,11 @@ class WalkBudget {
   [[nodiscard]] int threads(int wanted) const { return meter_.budget().edges ? 1 : wanted; }
 
  private:
+  static constexpr std::uint64_t kStepsPerEdge = 64;
+
   const BudgetMeter& meter_;
+  std::uint64_t most_edges_;  // even the least budget allows a short walk
+  std::atomic<std::uint64_t> steps_{0};
   std::atomic<std::uint64_t> asked_{0};
   std::atomic<bool> spent_{false};
 };

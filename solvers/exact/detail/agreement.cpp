@@ -1,5 +1,7 @@
 #include <atpomdp/solvers/exact/detail/agreement.hpp>
 
+#include <atpomdp/core/detail/watch.hpp>
+
 namespace atpomdp::detail {
 namespace {
 
@@ -26,6 +28,8 @@ Agreement::Outcome Agreement::extend(std::span<const Entry> belief, const Budget
   }
   while (!to_join_.empty() || expanded_ < met_.size()) {
     if (to_join_.empty()) {
+      if (expanded_ % 4096 == 4095 && !meter.budget().seconds && meter.budget().cancel == nullptr)
+        Watch::note_set_up("legal actions", static_cast<double>(expanded_) / parents_.size());
       if (expanded_ % 64 == 0 && meter.interrupted()) return Outcome::interrupted;
       if (!expand(met_[expanded_++])) return Outcome::disagrees;
       continue;

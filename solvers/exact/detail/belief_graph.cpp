@@ -5,212 +5,293 @@
 #include <cassert>
 #include <cmath>
 
-#include <atpomdp/core/detail/kernels.hpp>
-
 namespace atpomdp::detail {
 namespace {
 
-double dot(std::span<const double> first, std::span<const double> second) {
-  double sum = 0;
-  const double* row = first.data();
-  kernels::dot_products({&row, 1}, second, &sum);
-  return sum;
-}
-
 // Two routes to one belief differ by rounding, so the hash ignores the last 24 bits.
 std::uint64_t hash_of(const Group& group, std::span<const double> belief) {
-  std::uint64_t hash = 0;
-  for (const double probability : belief) {
-    hash =
-        std::rotl(hash, 7) * 9 + ((std::bit_cast<std::uint64_t>(probability) + (1U << 23U)) >> 24U);
+  std::array<std::uint64_t, 4> hashes{};
+  for (std::size_t at = 0; at < belief.size(); at += hashes.size()) {
+    for (std::size_t lane = 0; lane < hashes.size(); ++lane) {
+      const auto bits = std::bit_cast<std::uint64_t>(belief[at + lane]);
+      hashes[lane] = std::rotl(hashes[lane], 7) * 9 + ((bits + (1U << 23U)) >> 24U);
+    }
   }
-  return mix(mix(hash, group.support().id), group.steps());
+  std::uint64_t hash = mix(group.support->id, group.steps);
+  for (const std::uint64_t each : hashes) hash = mix(hash, each);
+  return hash;
 }
 
 bool equal_but_for_rounding(double first, double second) {
   return std::abs(first - second) <= 1e-14 * first;
 }
 
-void predict(const Move& move, std::span<const double> belief, std::vector<double>& reached) {
-  reached.assign(move.reached + 1, 0);
-  for (const auto& [from, to, probability] : move.flows) reached[to] += probability * belief[from];
+// Evidence that piles up makes an endless chain of beliefs, each nearer certainty than the last and
+// so beyond the reach of its point. Dropping what is all but ruled out ends the chain in a cycle.
+// Returns the probability that was dropped, which bounds the change in any policy's value as a
+// share of the range of values.
+double drop_traces(std::span<double> belief) {
+  constexpr double kTrace = 1e-12;
+  double dropped = 0;
+  for (double& probability : belief) {
+    if (probability < kTrace) dropped += std::exchange(probability, 0);
+  }
+  if (dropped == 0) return 0;
+  double total = 0;
+  for (const double probability : belief) total += probability;
+  for (double& probability : belief) probability /= total;
+  return dropped;
 }
 
-// Bayes' rule. Returns the observation's probability; if that is 0, the posterior is all zeros.
-double weigh(const Move::Reading& reading, std::span<const double> reached,
-             std::vector<double>& posterior) {
-  posterior.resize(reading.support->size);
-  std::array<double, kernels::kLanes> sums{};
-  for (std::size_t at = 0; at < posterior.size(); at += sums.size()) {
-    for (std::size_t lane = 0; lane < sums.size(); ++lane) {
-      sums[lane] += posterior[at + lane] =
-          reading.likelihoods[at + lane] * reached[reading.sources[at + lane]];
-    }
+void spread(std::span<const Entry> belief, const Support& support, std::vector<double>& dense) {
+  dense.assign(support.size, 0);
+  std::size_t at = 0;
+  for (const auto& [state, probability] : belief) {
+    while (support.states[at] != state) ++at;
+    dense[at] = probability;
   }
-  const double total = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-  if (total < 1e-300) return 0;
-  const double scale = 1 / total;
-  for (double& probability : posterior) probability *= scale;
-  return total;
+}
+
+// A policy's value is a lower bound on its first action.
+void raise_edge(Node& node, const Policy& policy, double value) {
+  Interval& bounds = node.edges[policy.action].value;
+  bounds.lower = std::max(bounds.lower, value);
+  bounds.upper = std::max(bounds.lower, bounds.upper);
+}
+
+void adopt_policy(Branch& branch, const Policy* policy, double value) {
+  if (!(value > branch.value.lower)) return;
+  branch.value = {value, std::max(value, branch.value.upper)};
+  branch.policy = policy;
 }
 
 }  // namespace
 
-BeliefGraph::BeliefGraph(const ExplicitView& model, const LowerTable& lower,
-                         const UpperTable& upper, int threads)
-    : model_{model}, lower_{lower}, upper_{upper}, supports_{model}, workers_(threads) {
-  for (Worker& worker : workers_) {
-    worker.uppers.reserve(model.action_count() + 16);  // so that no two share a cache line
-    worker.uppers.resize(model.action_count());
-  }
+BeliefGraph::BeliefGraph(const ExplicitView& model, const BoundTables& tables, int threads)
+    : model_{model}, groups_{model, tables}, policy_search_{model, groups_, workers_} {
+  while (std::ssize(workers_) < threads) workers_.emplace_back(model);
+  if (model.discount() < 1) value_range_ = infinite_horizon_range(model).gap();
+}
+
+void BeliefGraph::keep() {
+  for (const auto& [hash, node] : nodes_) kept_nodes_[hash] = node;
+  groups_.keep();
+  for (Workspace& worker : workers_) worker.arena.keep();
+  clear();
 }
 
 void BeliefGraph::clear() {
   nodes_.clear();
-  places_.clear();
   node_count_ = 0;
-  supports_.clear();
-  arena_.clear();
-  for (Worker& worker : workers_) worker.arena.clear();
+  last_root_ = nullptr;
+  groups_.clear();
+  policy_search_.clear();
+  for (Workspace& worker : workers_) worker.arena.clear();
 }
 
 std::uint64_t BeliefGraph::bytes() const {
   constexpr std::uint64_t kIndexEntry = 32;  // with the spare room of a hash table
-  std::uint64_t total =
-      supports_.bytes() + arena_.bytes() + kIndexEntry * (nodes_.size() + places_.size());
-  for (const Worker& worker : workers_) total += worker.arena.bytes();
+  std::uint64_t total = groups_.bytes() + kIndexEntry * (nodes_.size() + kept_nodes_.size());
+  for (const Workspace& worker : workers_) total += worker.arena.bytes();
   return total;
 }
 
 double BeliefGraph::cost(const Node& node) const {
-  const Group& group = static_cast<const BeliefNode&>(node).place->group;
-  return 2000 + 4.0 * static_cast<double>(group.row_count() * group.support().size);
+  const Group& group = *static_cast<const BeliefNode&>(node).group;
+  return 4000 + static_cast<double>((64 + group.alphas.size() + group.points.size()) *
+                                    group.support->size);
 }
 
-BeliefGraph::Place& BeliefGraph::place(const Support& support, int steps) {
-  Place*& found = places_[{support.id, steps}];
-  if (found == nullptr) {
-    const std::size_t actions = model_.action_count();
-    const Group group{support, steps, actions, lower_, upper_, arena_};
-    found = arena_.make(Place{group, arena_.filled<Place* const*>(actions)});
-  }
-  return *found;
-}
-
-Node& BeliefGraph::root(std::span<const Entry> belief, int steps) {
-  Worker& worker = workers_.front();
+// The group in which the search has met this belief, or else the best that it knows for it.
+Group* BeliefGraph::group_of_root(std::span<const Entry> belief, int steps,
+                                  const BudgetMeter& meter) {
+  std::vector<double>& dense = workers_.front().posterior;
   root_states_.resize(belief.size());
   std::ranges::transform(belief, root_states_.begin(), &Entry::index);
-  Place& start = place(supports_.intern(root_states_), steps);
-  worker.posterior.assign(start.group.support().size, 0);
-  std::ranges::transform(belief, worker.posterior.begin(), &Entry::probability);
-
-  Node& node = *adopt(find_or_make(start, bounded(start.group, worker), worker));
-  Visit visit{.node = &node, .depth = 0, .descents = 0, .stop_gap = 0};
-  survey(visit, 0);
-  for (Action action = 0; action < model_.action_count(); ++action) {
-    Interval& value = node.edges[action].value;
-    if (node.edges[action].closed) continue;
-    value.lower =
-        steps == 1 ? value.upper : lower_.best_after(steps, belief, action, worker.reached);
-    value.upper = std::max(value.lower, value.upper);
+  groups_.list_covering(root_states_, steps, covering_);
+  for (Group* group : covering_) {
+    spread(belief, *group->support, dense);
+    const std::uint64_t hash = hash_of(*group, dense);
+    if (find(nodes_, *group, dense, hash) || find(kept_nodes_, *group, dense, hash)) return group;
   }
-  return node;
+  // What an infinite-horizon group knows is worth any number of zeros.
+  if (!covering_.empty() &&
+      (steps == kInfiniteHorizon || covering_.front()->support->size <= 2 * belief.size() + 8))
+    return covering_.front();
+  return groups_.can_afford(belief.size(), meter) ? &groups_.of(root_states_, steps) : nullptr;
 }
 
-// Bounds on the belief in the worker's `posterior`.
-Branch BeliefGraph::bounded(const Group& group, Worker& worker) const {
-  const Group::BestAlpha best = group.best_alpha(worker.posterior, worker.scratch);
-  if (group.steps() == 1) return {.value = {best.value, best.value}, .alpha = best.values};
-  group.table_uppers(worker.posterior, worker.uppers);
-  if (std::ranges::max(worker.uppers) > best.value)
-    group.apply_sawtooth(worker.posterior, worker.uppers, worker.scratch);
-  return {.value = {best.value, std::max(best.value, std::ranges::max(worker.uppers))},
-          .alpha = best.values};
+Node* BeliefGraph::root(std::span<const Entry> belief, int steps, const BudgetMeter& meter) {
+  Workspace& worker = workers_.front();
+  Group* group = group_of_root(belief, steps, meter);
+  if (group == nullptr) return nullptr;
+  spread(belief, *group->support, worker.posterior);
+  worker.probe.look_at(*group, worker.posterior);
+  const Branch unknown{.value = {-kInfinity, kInfinity}};
+  auto& node = static_cast<BeliefNode&>(*adopt(find_or_make(*group, unknown, worker)));
+  if (node.edges == nullptr) give_edges(node, worker);
+  borrow(node);
+  lower_edges(node, worker);
+  const std::span edges{node.edges, model_.action_count()};
+  for (Edge& edge : edges) {
+    if (steps == 1) edge.value.lower = edge.value.upper;
+  }
+  node.value.upper = std::min(node.value.upper, edges[best_upper(edges)].value.upper);
+  last_root_ = &node;
+  return &node;
+}
+
+// Gives a root the best policy that is known. That may be the sequel of the last root's, even if
+// its group has dropped it, so an episode never falls back behind what an earlier step proved.
+void BeliefGraph::borrow(BeliefNode& root) {
+  Workspace& worker = workers_.front();
+  worker.probe.look_at(*root.group, root.belief());
+  const auto consider = [&](const PolicyNode* policy, double value) {
+    if (!(value > root.value.lower)) return;
+    root.value = {value, std::max(value, root.value.upper)};
+    root.policy = policy;
+  };
+  const Probe::Lower best = worker.probe.best_policy();
+  consider(best.policy, best.value);
+  if (last_root_ != nullptr && std::max(last_root_->steps - 1, kInfiniteHorizon) == root.steps) {
+    const auto& before = static_cast<const PolicyNode&>(*last_root_->policy);
+    for (std::size_t at = 0; before.move != nullptr && at < before.move->readings.size(); ++at) {
+      const PolicyNode* sequel = before.next[at];
+      if (before.move->readings[at].support == root.group->support && sequel->move != nullptr)
+        consider(sequel, dot(root.belief(), sequel->values));
+    }
+  }
+  raise_edge(root, *root.policy, root.value.lower);
+}
+
+// The probe is on the node.
+void BeliefGraph::give_edges(BeliefNode& node, Workspace& worker) const {
+  const std::size_t actions = model_.action_count();
+  node.edges = worker.arena.filled<Edge>(actions).data();
+  node.table_uppers = worker.arena.copy<double>(worker.probe.table_uppers()).data();
+  const Edge* kept = node.kept != nullptr ? node.kept->edges : nullptr;
+  for (Action action = 0; action < actions; ++action) {
+    node.edges[action].value =
+        kept != nullptr ? kept[action].value : Interval{-kInfinity, node.table_uppers[action]};
+  }
+}
+
+// The probe is on the node.
+void BeliefGraph::lower_edges(BeliefNode& node, Workspace& worker) const {
+  worker.uppers.assign(node.table_uppers, node.table_uppers + model_.action_count());
+  worker.probe.apply_sawtooth(worker.uppers);
+  for (Action action = 0; action < worker.uppers.size(); ++action) {
+    Interval& value = node.edges[action].value;
+    value.upper = std::max(value.lower, std::min(value.upper, worker.uppers[action]));
+  }
+}
+
+// Bounds on the belief that the probe is on.
+Branch BeliefGraph::bounded(const Group& group, Workspace& worker) const {
+  const Probe::Lower best = worker.probe.best_policy();
+  if (group.steps == 1) return {.value = {best.value, best.value}, .policy = best.policy};
+  const std::span<double> uppers = worker.probe.table_uppers();
+  if (std::ranges::max(uppers) > best.value) worker.probe.apply_sawtooth(uppers);
+  return {.value = {best.value, std::max(best.value, std::ranges::max(uppers))},
+          .policy = best.policy};
 }
 
 void BeliefGraph::survey(Visit& visit, int worker_number) {
   auto& node = static_cast<BeliefNode&>(*visit.node);
-  Worker& worker = workers_[worker_number];
-  const Group& group = node.place->group;
-  const std::size_t actions = model_.action_count();
-  if (node.edges == nullptr) {
-    node.edges = worker.arena.filled<Edge>(actions).data();
-    node.table_uppers = worker.arena.reserve<double>(actions).data();
-    group.table_uppers(node.belief(), {node.table_uppers, actions});
-  }
-  std::copy_n(node.table_uppers, actions, worker.uppers.begin());
-  group.apply_sawtooth(node.belief(), worker.uppers, worker.scratch);
-  for (Action action = 0; action < actions; ++action) {
-    Interval& value = node.edges[action].value;
-    value.upper = std::max(value.lower, std::min(value.upper, worker.uppers[action]));
-  }
-  const Group::BestAlpha best = group.best_alpha(node.belief(), worker.scratch);
+  Workspace& worker = workers_[worker_number];
+  worker.probe.look_at(*node.group, node.belief());
+  if (node.edges == nullptr) give_edges(node, worker);
+  const Probe::Lower best = worker.probe.best_policy();
   if (best.value > visit.value.lower) {
     visit.value.lower = best.value;
-    visit.alpha = best.values;
+    visit.policy = best.policy;
   }
+  raise_edge(node, *visit.policy, visit.value.lower);
+  lower_edges(node, worker);
 }
 
-void BeliefGraph::prepare(Node& node, Action action) {
-  Place& from = *static_cast<BeliefNode&>(node).place;
-  if (from.next[action] != nullptr) return;
-  const Move& move = supports_.move(from.group.support(), action);
-  const std::span<Place*> next = arena_.reserve<Place*>(move.readings.size());
-  for (std::size_t at = 0; at < next.size(); ++at) {
-    next[at] = &place(*move.readings[at].support, std::max(node.steps - 1, kInfiniteHorizon));
-  }
-  from.next[action] = next.data();
+bool BeliefGraph::prepare(Node& node, Action action, const BudgetMeter& meter) {
+  Group& group = *static_cast<BeliefNode&>(node).group;
+  if (group.links[action].move != nullptr) return true;
+  if (!groups_.can_afford(group.support->size, meter)) return false;
+  groups_.link(group, action);
+  return true;
 }
 
 void BeliefGraph::close(Node& open, Action action, int worker_number) {
   const auto& node = static_cast<BeliefNode&>(open);
-  Worker& worker = workers_[worker_number];
-  assert(node.place->next[action] != nullptr);
-  const Move& move = *node.support().moves[action];
-  predict(move, node.belief(), worker.reached);
-  const std::span<Branch> branches = worker.arena.reserve<Branch>(move.readings.size());
-  for (std::size_t at = 0; at < branches.size(); ++at) {
-    const Move::Reading& reading = move.readings[at];
-    const double probability = weigh(reading, worker.reached, worker.posterior);
-    assert(probability <= 1 + 1e-6);
-    // This belief cannot bring the observation, but one that borrows the alpha vector may. So its
-    // policy needs a sensible sequel for it.
-    if (probability == 0)
-      std::copy_n(reading.likelihoods, worker.posterior.size(), worker.posterior.begin());
-    branches[at] = bounded(node.place->next[action][at]->group, worker);
-    branches[at].weight = model_.discount() * probability;
-    branches[at].observation = reading.observation;
+  Workspace& worker = workers_[worker_number];
+  const Group::Link& link = node.group->links[action];
+  assert(link.move != nullptr);
+  if (node.kept != nullptr && node.kept->edges != nullptr && node.kept->edges[action].closed) {
+    const Edge& kept = node.kept->edges[action];
+    const std::span<Branch> branches = worker.arena.copy<Branch>(kept.branches());
+    for (Branch& branch : branches) {
+      const Node* below = std::exchange(branch.node, nullptr);
+      if (below != nullptr) adopt_policy(branch, below->policy, below->value.lower - branch.slack);
+    }
+    return node.edges[action].close(kept.reward, branches);
   }
-  node.edges[action].close(dot(move.rewards, node.belief()), branches);
+
+  link.move->predict(node.belief(), worker.predicted);
+  const auto& policy = static_cast<const PolicyNode&>(*node.policy);
+  const std::span<Branch> branches = worker.arena.reserve<Branch>(link.move->readings.size());
+  for (std::size_t at = 0; at < branches.size(); ++at) {
+    const double probability = worker.look_after(link, at);
+    assert(probability <= 1 + 1e-6);
+    if (probability == 0) {
+      branches[at] = {.value = {}, .policy = worker.probe.best_policy().policy};
+    } else {
+      branches[at] = bounded(*link.next[at], worker);
+      if (policy.move == link.move && policy.next[at]->move != nullptr &&
+          policy.next[at] != branches[at].policy)
+        adopt_policy(branches[at], policy.next[at], dot(worker.posterior, policy.next[at]->values));
+    }
+    branches[at].weight = model_.discount() * probability;
+    branches[at].observation = link.move->readings[at].observation;
+  }
+  node.edges[action].close(dot(link.move->rewards, node.probabilities), branches);
 }
 
-Node* BeliefGraph::sprout(const Node& parent, Action action, const Branch& branch,
-                          int worker_number) {
+Node* BeliefGraph::sprout(const Node& parent, Action action, Branch& branch, int worker_number) {
   const auto& node = static_cast<const BeliefNode&>(parent);
-  Worker& worker = workers_[worker_number];
-  const Move& move = *node.support().moves[action];
+  Workspace& worker = workers_[worker_number];
+  const Group::Link& link = node.group->links[action];
   const std::size_t at = &branch - node.edges[action].first_branch;
-  predict(move, node.belief(), worker.reached);
-  weigh(move.readings[at], worker.reached, worker.posterior);
-  return find_or_make(*node.place->next[action][at], branch, worker);
+  link.move->predict(node.belief(), worker.predicted);
+  weigh(link.move->readings[at], worker.predicted, worker.posterior);
+  Branch bounds = branch;
+  if (node.steps == kInfiniteHorizon) {
+    const double slack = drop_traces(worker.posterior) * value_range_;
+    branch.slack = slack > 0 ? std::nextafter(static_cast<float>(slack), HUGE_VALF) : 0;
+    bounds.value = {branch.value.lower - branch.slack, branch.value.upper + branch.slack};
+  }
+  return find_or_make(*link.next[at], bounds, worker);
 }
 
 // The node for the worker's `posterior`.
-Node* BeliefGraph::find_or_make(Place& place, const Branch& bounds, Worker& worker) const {
-  const std::uint64_t hash = hash_of(place.group, worker.posterior);
-  if (Node* known = find(place, worker.posterior, hash)) return known;
+Node* BeliefGraph::find_or_make(Group& group, const Branch& bounds, Workspace& worker) const {
+  const std::uint64_t hash = hash_of(group, worker.posterior);
+  if (Node* known = find(nodes_, group, worker.posterior, hash)) return known;
+  const BeliefNode* kept = find(kept_nodes_, group, worker.posterior, hash);
+  Branch start = bounds;
+  if (kept != nullptr) {
+    start.value.upper = std::min(start.value.upper, kept->value.upper);
+    adopt_policy(start, kept->policy, kept->value.lower);
+  }
   return worker.arena.make(
-      BeliefNode{{.value = bounds.value, .alpha = bounds.alpha, .steps = place.group.steps()},
-                 &place,
+      BeliefNode{{.value = start.value, .policy = start.policy, .steps = group.steps},
+                 &group,
                  worker.arena.copy<double>(worker.posterior).data(),
-                 hash});
+                 hash,
+                 kept});
 }
 
-BeliefGraph::BeliefNode* BeliefGraph::find(const Place& place, std::span<const double> belief,
-                                           std::uint64_t hash) const {
-  const auto found = nodes_.find(hash);
-  const bool same = found != nodes_.end() && found->second->place == &place &&
+BeliefGraph::BeliefNode* BeliefGraph::find(const Nodes& nodes, const Group& group,
+                                           std::span<const double> belief, std::uint64_t hash) {
+  if (nodes.empty()) return nullptr;
+  const auto found = nodes.find(hash);
+  const bool same = found != nodes.end() && found->second->group == &group &&
                     std::ranges::equal(belief, found->second->belief(), equal_but_for_rounding);
   return same ? found->second : nullptr;
 }
@@ -220,45 +301,51 @@ Node* BeliefGraph::adopt(Node* sprouted) {
   const auto [entry, added] = nodes_.try_emplace(node->hash, node);
   if (!added) {
     if (entry->second == node) return node;
-    if (Node* twin = find(*node->place, node->belief(), node->hash)) return twin;
+    if (Node* twin = find(nodes_, *node->group, node->belief(), node->hash)) return twin;
   }
   ++node_count_;
   return node;
 }
 
-const double* BeliefGraph::back_up_alpha(const Node& parent, Action action, int worker_number) {
-  const auto& node = static_cast<const BeliefNode&>(parent);
-  Worker& worker = workers_[worker_number];
-  const Move& move = *node.support().moves[action];
-  std::vector<double>& later = worker.reached;
-  later.assign(move.reached + 1, 0);
-  for (std::size_t at = 0; at < move.readings.size(); ++at) {
-    const auto& [observation, support, sources, likelihoods] = move.readings[at];
-    const double* alpha = node.edges[action].first_branch[at].alpha;
-    for (std::size_t state = 0; state < support->states.size(); ++state) {
-      later[sources[state]] += likelihoods[state] * alpha[state];
-    }
-  }
-  for (double& value : later) value *= model_.discount();
-  const std::span<double> values = worker.arena.copy(move.rewards);
-  for (const auto& [from, to, probability] : move.flows) values[from] += probability * later[to];
-  return values.data();
+const Policy* BeliefGraph::back_up_policy(Node& parent, Action action, int worker_number) {
+  auto& node = static_cast<BeliefNode&>(parent);
+  Workspace& worker = workers_[worker_number];
+  worker.sequels.clear();
+  for (const Branch& branch : node.edges[action].branches())
+    worker.sequels.push_back(static_cast<const PolicyNode*>(branch.policy));
+  return node.made = worker.make_policy(*node.group->links[action].move, action);
 }
 
-void BeliefGraph::publish(Node& changed) {
+void BeliefGraph::publish(Node& changed, int worker_number) {
   auto& node = static_cast<BeliefNode&>(changed);
-  Group& group = node.place->group;
+  Workspace& worker = workers_[worker_number];
   const std::span edges{node.edges, model_.action_count()};
   // A node with no closed edge knows only what it borrowed.
   if (std::ranges::none_of(edges, &Edge::closed)) return;
-  group.offer_alpha(node.alpha, node.slots, arena_);
-  std::vector<double>& drops = workers_.front().uppers;
+  if (node.made == node.policy && node.made != node.offered) {
+    node.alpha_slot = node.group->offer(*node.made, node.offered, node.alpha_slot, worker.arena);
+    node.offered = node.made;
+  }
+  std::vector<double>& drops = worker.uppers;
+  drops.resize(edges.size());
   for (Action action = 0; action < edges.size(); ++action) {
     // A drop is taken off a table's bound, which may dwarf what is left, so it is rounded down.
     const double table = node.table_uppers[action];
-    drops[action] = table - edges[action].value.upper - 1e-13 * std::abs(table);
+    drops[action] = std::max(0.0, table - edges[action].value.upper - 1e-13 * std::abs(table));
   }
-  group.offer_sawtooth_point(node.probabilities, drops, node.slots, arena_);
+  node.point_slot = node.group->offer(node.probabilities, drops, node.point_slot, worker.arena);
+}
+
+std::uint32_t BeliefGraph::lot(const Node& node) const {
+  const Group& group = *static_cast<const BeliefNode&>(node).group;
+  return mix(group.support->id, group.steps) >> 32U;
+}
+
+std::uint64_t BeliefGraph::improve(Node& root, const Effort& effort) {
+  auto& node = static_cast<BeliefNode&>(root);
+  const std::uint64_t edges = policy_search_.improve(*node.group, node.belief(), effort);
+  borrow(node);
+  return edges;
 }
 
 }  // namespace atpomdp::detail

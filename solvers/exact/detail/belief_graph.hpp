@@ -6,78 +6,81 @@
 #include <vector>
 
 #include <atpomdp/solvers/detail/bounds/tree.hpp>
-#include <atpomdp/solvers/exact/detail/group.hpp>
+#include <atpomdp/solvers/exact/detail/policy_search.hpp>
 
 namespace atpomdp::detail {
 
 // The searched part of an exact belief tree, with equal beliefs merged. All that it holds is true
 // of the model, whichever belief is the root, so it stays valid from one decision to the next.
 //
-// Terminal states earn nothing, so beliefs leave them out, and branch weights may sum to less
-// than the discount. At an infinite horizon all nodes have the same steps, and cycles can occur.
+// Beliefs leave out the states that can earn nothing more, so branch weights may sum to less than
+// the discount. At an infinite horizon all nodes have the same steps, and cycles can occur.
 class BeliefGraph final : public Tree {
  public:
-  BeliefGraph(const ExplicitView& model, const LowerTable& lower, const UpperTable& upper,
-              int threads);
+  BeliefGraph(const ExplicitView& model, const BoundTables& tables, int threads);
 
-  // The node of a normalised belief over live states, with both bounds on each of its edges.
-  Node& root(std::span<const Entry> belief, int steps);
+  [[nodiscard]] Groups& groups() { return groups_; }
+
+  // The node of a normalised belief over states that matter, with both bounds on each of its edges.
+  // Null if the meter leaves no time to make it.
+  Node* root(std::span<const Entry> belief, int steps, const BudgetMeter& meter);
 
   [[nodiscard]] std::uint64_t node_count() const { return node_count_; }
+  // Makes clear() go back to the bounds that it has now. They never change again.
+  void keep();
   void clear();
 
   void survey(Visit& visit, int worker_number) override;
-  void prepare(Node& node, Action action) override;
+  bool prepare(Node& node, Action action, const BudgetMeter& meter) override;
   void close(Node& open, Action action, int worker_number) override;
-  Node* sprout(const Node& parent, Action action, const Branch& branch, int worker_number) override;
+  Node* sprout(const Node& parent, Action action, Branch& branch, int worker_number) override;
   Node* adopt(Node* sprouted) override;
-  const double* back_up_alpha(const Node& parent, Action action, int worker_number) override;
-  void publish(Node& changed) override;
+  const Policy* back_up_policy(Node& parent, Action action, int worker_number) override;
+  void publish(Node& changed, int worker_number) override;
+  [[nodiscard]] std::uint32_t lot(const Node& node) const override;
+  std::uint64_t improve(Node& root, const Effort& effort) override;
   [[nodiscard]] double cost(const Node& node) const override;
   [[nodiscard]] std::uint64_t bytes() const override;
 
  private:
-  // A group, and under each of its actions the group that each observation leads to.
-  struct Place {
-    Group group;
-    std::span<Place* const*> next;
-  };
-
   struct BeliefNode : Node {
-    Place* place;
+    Group* group;
     const double* probabilities;
     std::uint64_t hash;
-    double* table_uppers = nullptr;  // for each action, from the first visit on
-    Group::Slots slots{};
+    const BeliefNode* kept = nullptr;  // the same belief, from before keep()
+    double* table_uppers = nullptr;    // for each action, from the first visit on
+    // What it has offered to its group, so that its newer offers replace them.
+    const PolicyNode* offered = nullptr;
+    std::uint32_t alpha_slot = 0;
+    std::uint32_t point_slot = 0;
+    const PolicyNode* made = nullptr;  // by its own last backup
 
-    [[nodiscard]] const Support& support() const { return place->group.support(); }
-    [[nodiscard]] std::span<const double> belief() const { return {probabilities, support().size}; }
+    [[nodiscard]] std::span<const double> belief() const {
+      return {probabilities, group->support->size};
+    }
   };
+  using Nodes = absl::flat_hash_map<std::uint64_t, BeliefNode*>;
 
-  struct alignas(64) Worker {
-    Arena arena;
-    Group::Scratch scratch;
-    std::vector<double> reached;
-    std::vector<double> posterior;
-    std::vector<double> uppers;
-  };
-
-  Place& place(const Support& support, int steps);
-  Branch bounded(const Group& group, Worker& worker) const;
-  Node* find_or_make(Place& place, const Branch& bounds, Worker& worker) const;
-  [[nodiscard]] BeliefNode* find(const Place& place, std::span<const double> belief,
-                                 std::uint64_t hash) const;
+  Group* group_of_root(std::span<const Entry> belief, int steps, const BudgetMeter& meter);
+  void borrow(BeliefNode& root);
+  void give_edges(BeliefNode& node, Workspace& worker) const;
+  void lower_edges(BeliefNode& node, Workspace& worker) const;
+  Branch bounded(const Group& group, Workspace& worker) const;
+  Node* find_or_make(Group& group, const Branch& bounds, Workspace& worker) const;
+  [[nodiscard]] static BeliefNode* find(const Nodes& nodes, const Group& group,
+                                        std::span<const double> belief, std::uint64_t hash);
 
   ExplicitView model_;
-  const LowerTable& lower_;
-  const UpperTable& upper_;
-  Supports supports_;
-  Arena arena_;
-  std::vector<Worker> workers_;
-  absl::flat_hash_map<std::pair<std::uint32_t, int>, Place*> places_;
-  absl::flat_hash_map<std::uint64_t, BeliefNode*> nodes_;
+  double value_range_ = 0;  // at an infinite horizon
+  Groups groups_;
+  std::vector<Workspace> workers_;
+  PolicySearch policy_search_;
+  Nodes nodes_;
+  Nodes kept_nodes_;
   std::uint64_t node_count_ = 0;
+  const BeliefNode* last_root_ = nullptr;
   std::vector<Index> root_states_;
+  std::vector<Group*> covering_;
 };
 
 }  // namespace atpomdp::detail

@@ -11,21 +11,46 @@ BoundedModel::BoundedModel(const ExplicitView& given, bool all_actions, const Ta
     : unchanged_{given},
       model_{all_actions ? given : given.forfeiting()},
       infinite_horizon_{tables.infinite_horizon},
-      lower_{model_, tables},
-      upper_{model_, tables} {
+      tables_{model_, tables} {
   if (infinite_horizon_) infinite_horizon_range(given);
   if (model_.has_legal_actions() && !all_actions) agreement_.emplace(model_);
 }
 
 void BoundedModel::prepare(int horizon) {
-  upper_.extend(horizon);
-  lower_.extend(horizon);
+  tables_.extend(horizon);
   // The proof from the start serves every belief of an episode, so it is set-up too.
   if (agreement_ && !std::exchange(has_tried_start_, true)) bounds_are_true(model_.start(), {});
 }
 
 AllowedActions BoundedModel::allowed(const Belief& belief) const {
   return agreement_ ? AllowedActions{model_, belief.entries()} : AllowedActions{};
+}
+
+double BoundedModel::least_value(int steps) const {
+  return infinite_horizon_ ? infinite_horizon_range(model_).lower : dead_end_value(model_, steps);
+}
+
+bool BoundedModel::has_time_for_each_action(std::size_t states, const Budget& budget) const {
+  constexpr double kSecondsForAStep = 3e-8;
+  const auto steps = static_cast<double>(states * model_.action_count());
+  return steps < 500 || !budget.seconds || steps * kSecondsForAStep < *budget.seconds / 50;
+}
+
+std::vector<Interval> BoundedModel::rough_bounds(std::span<const Entry> belief, int steps) const {
+  Interval value;
+  for (const auto& [state, probability] : belief) {
+    value.lower += probability;
+    value.upper += probability * upper().best(steps, state);
+  }
+  value.lower = std::min(value.lower * least_value(steps), value.upper);
+  std::vector bounds(model_.action_count(), value);
+  std::vector<double> blind;
+  lower().expect(steps, belief, blind);
+  for (std::size_t at = 0; at < blind.size(); ++at) {
+    Interval& own = bounds[lower().policies(steps)[at].action];
+    own = {std::max(own.lower, blind[at]), std::max(own.upper, blind[at])};
+  }
+  return bounds;
 }
 
 // A proof may fail again at every decision, so it leaves most of the time to the search.

@@ -1,10 +1,11 @@
 #pragma once
 
 #include <optional>
+#include <span>
+#include <vector>
 
 #include <atpomdp/solvers/common/allowed_actions.hpp>
-#include <atpomdp/solvers/detail/bounds/lower_table.hpp>
-#include <atpomdp/solvers/detail/bounds/upper_table.hpp>
+#include <atpomdp/solvers/detail/bounds/bound_tables.hpp>
 #include <atpomdp/solvers/exact/detail/agreement.hpp>
 
 namespace atpomdp::detail {
@@ -19,11 +20,18 @@ class BoundedModel {
   void prepare(int horizon);
 
   [[nodiscard]] const ExplicitView& model() const { return model_; }
-  [[nodiscard]] const LowerTable& lower() const { return lower_; }
-  [[nodiscard]] const UpperTable& upper() const { return upper_; }
+  [[nodiscard]] const BoundTables& tables() const { return tables_; }
+  [[nodiscard]] const LowerTable& lower() const { return tables_.lower(); }
+  [[nodiscard]] const UpperTable& upper() const { return tables_.upper(); }
   // Whether only legal actions count.
   [[nodiscard]] bool is_restricted() const { return agreement_.has_value(); }
   [[nodiscard]] AllowedActions allowed(const Belief& belief) const;
+
+  [[nodiscard]] double least_value(int steps) const;
+  // Whether a step of every action, from this many states, takes little of the budget's time.
+  [[nodiscard]] bool has_time_for_each_action(std::size_t states, const Budget& budget) const;
+  // Bounds on each action that need no such steps: the blind policies, and the MDP's value.
+  [[nodiscard]] std::vector<Interval> rough_bounds(std::span<const Entry> belief, int steps) const;
 
   // Tries to prove it for all that can follow this belief, in a part of the budget.
   bool bounds_are_true(const Belief& belief, Budget budget);
@@ -34,8 +42,7 @@ class BoundedModel {
   ExplicitView unchanged_;
   ExplicitView model_;
   bool infinite_horizon_;
-  LowerTable lower_;
-  UpperTable upper_;
+  BoundTables tables_;
   std::optional<Agreement> agreement_;
   bool has_tried_start_ = false;
 };

@@ -15,7 +15,12 @@ SolverEntry<ExactOptions> exact_entry() {
 SolverEntry<AtExactOptions> at_exact_entry() {
   auto settings = exact_settings<AtExactOptions>();
   add_topology(settings, &AtExactOptions::topology);
-  add_tail(settings).add_all(skip_settings());
+  add_tail(settings)
+      .add("warm_edges", &AtExactOptions::warm_edges,
+           "Closed edges spent once on the model's start, as set-up; every trial begins from those "
+           "bounds",
+           {.least = 0})
+      .add_all(skip_settings());
   return {.name = "at-exact",
           .description = "True lower and upper bounds, refined until an action is proved best",
           .baseline = "exact",

@@ -2,81 +2,47 @@
 
 #include <cstdint>
 #include <span>
-#include <vector>
 
-#include <atpomdp/core/detail/arena.hpp>
-#include <atpomdp/solvers/detail/bounds/lower_table.hpp>
-#include <atpomdp/solvers/detail/bounds/tree.hpp>
-#include <atpomdp/solvers/detail/bounds/upper_table.hpp>
-#include <atpomdp/solvers/exact/detail/supports.hpp>
+#include <atpomdp/solvers/exact/detail/column_set.hpp>
+#include <atpomdp/solvers/exact/detail/policy_graph.hpp>
 
 namespace atpomdp::detail {
 
 // What is known about all beliefs with one support and one number of steps left.
 //
-// Lower bounds are alpha vectors (Sondik, 1971): a policy's value is linear in the belief, so a
-// policy found at one belief bounds every other. The upper bound is a sawtooth (Hauskrecht, 2000)
-// for each action. An action's value is convex and scales with the belief, so a belief that holds a
-// fraction of a searched one, a sawtooth point, inherits that fraction of the point's drop below
-// the table.
-class Group {
- public:
-  struct Scratch {
-    std::vector<double> products;
-    std::vector<double> inverse;
-    std::vector<double> drops;
+// A policy's value is linear in the belief (Sondik, 1971), so a policy found at one belief bounds
+// every other from below. An action's value is convex and scales with the belief, so a belief that
+// holds a fraction of a searched one inherits that fraction of its drop below the table. This is
+// the sawtooth bound (Hauskrecht, 2000).
+struct Group {
+  // Where an action leads: to one group for each of its move's readings.
+  struct Link {
+    const Move* move = nullptr;
+    Group* const* next = nullptr;
   };
 
-  struct BestAlpha {
-    double value;
-    const double* values;
-  };
+  const Support* support;
+  int steps;
+  double scale;  // brings values into the range of single precision
+  scans::Table upper_rows;
+  const double* upper_values;  // by state, the greatest of its row
+  scans::Table blind_rows;     // on the last step, the upper rows
+  std::span<const PolicyNode> blind_policies;
+  std::span<Link> links;  // by action, each made on first use
 
-  // Where a node's offers are kept, so that its newer ones replace them.
-  struct Slots {
-    const double* alpha = nullptr;
-    std::uint32_t alpha_slot = 0;
-    std::uint32_t point_slot = 0;
-  };
+  // Empty until a policy is offered, and from then on it has the blind ones too. Its columns only
+  // choose a policy, whose own numbers give the bound.
+  ColumnSet<const PolicyNode*> alphas{};
+  // A point is a searched belief. Its column has that, and then each action's drop: how far its
+  // upper bound there lies below the table's.
+  ColumnSet<const double*> points{};
 
-  Group(const Support& support, int steps, std::size_t actions, const LowerTable& lower,
-        const UpperTable& upper, Arena& arena);
-
-  [[nodiscard]] const Support& support() const { return *support_; }
-  [[nodiscard]] int steps() const { return steps_; }
-  [[nodiscard]] std::size_t row_count() const {
-    return upper_rows_.size() + alpha_count_ + point_count_;
-  }
-
-  [[nodiscard]] BestAlpha best_alpha(std::span<const double> belief, Scratch& scratch) const;
-  // The table's upper bound on each action.
-  void table_uppers(std::span<const double> belief, std::span<double> uppers) const;
-  // Lowers those to the sawtooth.
-  void apply_sawtooth(std::span<const double> belief, std::span<double> uppers,
-                      Scratch& scratch) const;
-
-  void offer_alpha(const double* values, Slots& slots, Arena& arena);
-  // `drops` is how far each action's upper bound at the belief lies below the table's.
-  void offer_sawtooth_point(const double* belief, std::span<const double> drops, Slots& slots,
-                            Arena& arena);
-
- private:
-  void widen_points(std::size_t actions, Arena& arena);
-
-  const Support* support_;
-  int steps_;
-  std::uint32_t most_shared_;  // alpha vectors, and points; past this the oldest make way
-  std::span<const double*> upper_rows_;
-
-  std::span<const double*> alphas_;  // the blind policies', then shared ones
-  std::uint32_t blind_alphas_;
-  std::uint32_t alpha_count_;
-  std::uint32_t alphas_added_ = 0;
-
-  std::span<const double*> points_;
-  std::span<double*> drops_;  // for each action, a row over the points
-  std::uint32_t point_count_ = 0;
-  std::uint32_t points_added_ = 0;
+  // It takes the slot of `worse` if that is still there. Returns its own slot.
+  std::uint32_t offer(const PolicyNode& policy, const PolicyNode* worse, std::uint32_t slot,
+                      Arena& arena);
+  // A point that is still in its slot only has its drops renewed. Returns its slot.
+  std::uint32_t offer(const double* point, std::span<const double> drops, std::uint32_t slot,
+                      Arena& arena);
 };
 
 }  // namespace atpomdp::detail

@@ -17,6 +17,13 @@ Mass live_mass(const ExplicitView& model, const Belief& belief) {
   return mass;
 }
 
+double normalise(Mass& mass) {
+  double total = 0;
+  for (const Entry& entry : mass) total += entry.probability;
+  for (Entry& entry : mass) entry.probability /= total;
+  return total;
+}
+
 double expected_reward(const ExplicitView& model, const Mass& mass, Action action) {
   double sum = 0;
   for (const auto& [state, probability] : mass) sum += probability * model.reward(state, action);

@@ -13,6 +13,8 @@ namespace atpomdp::detail {
 using Mass = std::vector<Entry>;
 
 Mass live_mass(const ExplicitView& model, const Belief& belief);
+// Returns the sum that it had.
+double normalise(Mass& mass);
 double expected_reward(const ExplicitView& model, const Mass& mass, Action action);
 
 // One thread's belief updates for a depth-first walk. A result lasts until the next call with the

@@ -18,18 +18,25 @@ bool worth_widening(std::size_t from, std::size_t to) {
   return from <= to && (to <= 32 || to <= 2 * from);
 }
 
+bool covers_closely(const Support& support, std::span<const Index> states) {
+  const std::span<const Index> wider = support.states;
+  return wider.size() <= 2 * states.size() + 8 && wider.front() <= states.front() &&
+         wider.back() >= states.back() && std::ranges::includes(wider, states);
+}
+
 }  // namespace
 
 Supports::Supports(const ExplicitView& model)
     : model_{model},
+      relevance_{model},
+      senders_(model.observation_count()),
       position_(model.state_count(), kUnreached),
       sensed_(model.observation_count()) {
-  senders_.resize(model.observation_count());
   if (!is_large(model)) list_senders();
 }
 
 void Supports::list_senders() {
-  for_each_live_state(model_, 1, [&](Index state, int) {
+  for_each_live_state(model_, {"the model's rows"}, [&](Index state, int) {
     for (Action action = 0; action < model_.action_count(); ++action) {
       model_.for_each_observation(action, state, [&](Index observation, double) {
         std::vector<Index>& senders = senders_[observation];
@@ -39,91 +46,126 @@ void Supports::list_senders() {
   });
 }
 
+void Supports::keep() {
+  kept_ = known_;
+  arena_.keep();
+}
+
 void Supports::clear() {
-  by_states_.erase(by_states_.begin(), by_states_.end());
-  covers_.clear();
+  known_ = kept_;
   arena_.clear();
 }
 
 const Support& Supports::intern(std::span<const Index> states) {
   assert(std::ranges::is_sorted(states));
-  const auto found = by_states_.find(absl::Span<const Index>{states.data(), states.size()});
-  if (found != by_states_.end()) return *found->second;
-  const Support* support = arena_.make(Support{static_cast<std::uint32_t>(by_states_.size()),
-                                               arena_.copy(states), kernels::padded(states.size()),
-                                               arena_.filled<const Move*>(model_.action_count())});
-  by_states_.emplace(absl::Span<const Index>{support->states.data(), states.size()}, support);
-  return *support;
+  const auto found = known_.by_states.find(absl::Span<const Index>{states.data(), states.size()});
+  if (found != known_.by_states.end()) return *found->second;
+  const Support* support = arena_.make(Support{.id = static_cast<std::uint32_t>(all().size()),
+                                               .states = arena_.copy(states),
+                                               .size = kernels::padded(states.size())});
+  known_.by_states.emplace(absl::Span<const Index>{support->states.data(), states.size()}, support);
+  return *known_.in_order.emplace_back(support);
 }
 
-const Move& Supports::move(const Support& support, Action action) {
-  if (support.moves[action] != nullptr) return *support.moves[action];
+// Long rows repeat from one support to the next, and one copy of them stays in the cache.
+template <class T>
+std::span<const T> Supports::shared_copy(const std::vector<T>& items) {
+  if (items.size() < 128) return arena_.copy<T>(items);
+  const auto bytes_of = [](std::span<const T> all) {
+    return std::string_view{reinterpret_cast<const char*>(all.data()), all.size_bytes()};
+  };
+  const auto found = known_.arrays.lazy_emplace(
+      bytes_of(items), [&](const auto& add) { add(bytes_of(arena_.copy<T>(items))); });
+  return {reinterpret_cast<const T*>(found->data()), items.size()};
+}
 
-  const std::span<double> rewards = arena_.filled<double>(support.size);
+const Move& Supports::move(const Support& support, Action action, int steps) {
+  const Move*& found = known_.moves[{support.id, action, relevance_.reach(steps)}];
+  if (found == nullptr) found = arena_.make(compile(support, action, steps));
+  return *found;
+}
+
+// Lists the reached states in order, and the flows to them.
+void Supports::trace_flows(const Support& support, Action action, int steps) {
   reached_.clear();
   flows_.clear();
   for (std::uint32_t from = 0; from < support.states.size(); ++from) {
-    rewards[from] = model_.reward(support.states[from], action);
     model_.for_each_transition(support.states[from], action, [&](Index next, double probability) {
-      if (model_.terminal(next)) return;
       if (position_[next] == kUnreached) {
-        position_[next] = reached_.size();
+        if (!relevance_.matters(next, steps)) return;
+        position_[next] = 0;
         reached_.push_back(next);
       }
-      flows_.push_back({from, position_[next], probability});
+      flows_.push_back({from, next, probability});
     });
   }
-
   if (!std::ranges::is_sorted(reached_)) std::ranges::sort(reached_);
+  for (std::uint32_t at = 0; at < reached_.size(); ++at) position_[reached_[at]] = at;
+  for (Move::Flow& flow : flows_) flow.to = position_[flow.to];
+  for (const Index next : reached_) position_[next] = kUnreached;
+}
+
+Move Supports::compile(const Support& support, Action action, int steps) {
+  trace_flows(support, action, steps);
   observations_.clear();
-  for (const Index next : reached_) {
-    model_.for_each_observation(action, next, [&](Index observation, double likelihood) {
+  for (std::uint32_t at = 0; at < reached_.size(); ++at) {
+    model_.for_each_observation(action, reached_[at], [&](Index observation, double likelihood) {
       if (sensed_[observation].empty()) observations_.push_back(observation);
-      sensed_[observation].push_back({next, position_[next], likelihood});
+      sensed_[observation].push_back({reached_[at], at, likelihood});
     });
-    position_[next] = kUnreached;
   }
   std::ranges::sort(observations_);
   const auto readings = arena_.reserve<Move::Reading>(observations_.size());
   for (std::size_t at = 0; at < readings.size(); ++at) {
-    readings[at] = compile_reading(observations_[at], sensed_[observations_[at]]);
-    sensed_[observations_[at]].clear();
+    const Index observation = observations_[at];
+    readings[at] = compile_reading(observation, cover(observation, steps, support));
+    sensed_[observation].clear();
   }
-  support.moves[action] =
-      arena_.make(Move{rewards, arena_.copy<Move::Flow>(flows_), reached_.size(), readings});
-  return *support.moves[action];
+  numbers_.assign(support.size, 0);
+  for (std::size_t at = 0; at < support.states.size(); ++at)
+    numbers_[at] = model_.reward(support.states[at], action);
+  return {.rewards = shared_copy(numbers_),
+          .flows = shared_copy(flows_),
+          .reached = kernels::padded(reached_.size()) + 1,
+          .readings = readings};
 }
 
-// The support for beliefs over these states after this observation.
-const Support& Supports::cover(Index observation, std::span<const Index> states) {
-  if (worth_widening(states.size(), senders_[observation].size()))
-    return intern(senders_[observation]);
-  std::vector<const Support*>& covers = covers_[observation];
-  for (const Support* known : covers) {
-    const std::span<const Index> wider = known->states;
-    if (wider.size() <= 2 * states.size() + 8 && wider.front() <= states.front() &&
-        wider.back() >= states.back() && std::ranges::includes(wider, states)) {
-      return *known;
-    }
+// The support for the states that were sensed with this observation.
+const Support& Supports::cover(Index observation, int steps, const Support& before) {
+  const auto matters = [&](Index state) { return relevance_.matters(state, steps); };
+  const auto [entry, is_new] = known_.covers.try_emplace({observation, relevance_.reach(steps)});
+  Covers& covers = entry->second;
+  if (is_new) covers.senders = std::ranges::count_if(senders_[observation], matters);
+  states_.clear();
+  if (worth_widening(sensed_[observation].size(), covers.senders)) {
+    if (covers.of_senders != nullptr) return *covers.of_senders;
+    std::ranges::copy_if(senders_[observation], std::back_inserter(states_), matters);
+    return *(covers.of_senders = &intern(states_));
   }
-  const Support& support = intern(states);
-  if (covers.size() < kCovers) covers.push_back(&support);
+  for (const Sensed& each : sensed_[observation]) states_.push_back(each.state);
+  for (const Support* known : covers.others) {
+    if (covers_closely(*known, states_)) return *known;
+  }
+  const Support& support = covers_closely(before, states_) ? before : intern(states_);
+  if (covers.others.size() < kCovers) covers.others.push_back(&support);
   return support;
 }
 
-Move::Reading Supports::compile_reading(Index observation, std::span<const Sensed> sensed) {
-  states_.resize(sensed.size());
-  std::ranges::transform(sensed, states_.begin(), &Sensed::state);
-  const Support& support = cover(observation, states_);
-  const auto sources = arena_.filled<std::uint32_t>(support.size, reached_.size());
-  const auto likelihoods = arena_.filled<double>(support.size);
-  std::size_t at = 0;
-  for (const Sensed& each : sensed) {
+Move::Reading Supports::compile_reading(Index observation, const Support& support) {
+  sources_.assign(support.size, kernels::padded(reached_.size()));
+  numbers_.assign(support.size, 0);
+  bool in_place = support.size <= kernels::padded(reached_.size());
+  std::uint32_t at = 0;
+  for (const Sensed& each : sensed_[observation]) {
     while (support.states[at] != each.state) ++at;
-    sources[at] = each.source;
-    likelihoods[at] = each.likelihood;
+    sources_[at] = each.source;
+    numbers_[at] = each.likelihood;
+    in_place = in_place && each.source == at;
   }
-  return {observation, &support, sources.data(), likelihoods.data()};
+  return {.observation = observation,
+          .support = &support,
+          .sources = in_place ? nullptr : shared_copy(sources_).data(),
+          .likelihoods = shared_copy(numbers_).data()};
 }
 
 }  // namespace atpomdp::detail

@@ -1,56 +1,35 @@
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
+#include <absl/container/flat_hash_set.h>
 #include <cstdint>
 #include <span>
+#include <string_view>
+#include <tuple>
 #include <vector>
 
 #include <atpomdp/core/detail/arena.hpp>
-#include <atpomdp/core/explicit_view.hpp>
+#include <atpomdp/solvers/exact/detail/move.hpp>
+#include <atpomdp/solvers/exact/detail/relevance.hpp>
 
 namespace atpomdp::detail {
 
-struct Move;
-
-// A set of live states. Beliefs and alpha vectors over it are short dense vectors, which line up
-// with each other, so comparing two of them is a plain vector loop.
-struct Support {
-  std::uint32_t id;
-  std::span<const Index> states;
-  std::size_t size;              // of its vectors: the states, and padding
-  std::span<const Move*> moves;  // by action, each compiled on first use
-};
-
-// The model's rows for one support and action, renumbered for those vectors.
-struct Move {
-  struct Flow {
-    std::uint32_t from;  // a position in the support
-    std::uint32_t to;    // a position among the reached states
-    double probability;
-  };
-  struct Reading {
-    Index observation;
-    const Support* support;
-    const std::uint32_t* sources;  // for each of its positions, the reached state
-    const double* likelihoods;
-  };
-
-  std::span<const double> rewards;
-  std::span<const Flow> flows;
-  std::size_t reached;  // how many live states; one more position is always empty
-  std::span<const Reading> readings;
-};
-
-// Keeps one copy of each support that a search meets.
+// Keeps one copy of each support that a search meets, and compiles its moves.
 class Supports {
  public:
   explicit Supports(const ExplicitView& model);
 
+  [[nodiscard]] const Relevance& relevance() const { return relevance_; }
+  [[nodiscard]] std::span<const Support* const> all() const { return known_.in_order; }
+
   // `states` must be in order.
   const Support& intern(std::span<const Index> states);
-  const Move& move(const Support& support, Action action);
+  // `steps` are those left after the action.
+  const Move& move(const Support& support, Action action, int steps);
 
   [[nodiscard]] std::uint64_t bytes() const { return arena_.bytes(); }
+  // Makes clear() spare all that is here now.
+  void keep();
   void clear();
 
  private:
@@ -60,23 +39,46 @@ class Supports {
     double likelihood;
   };
 
+  // The supports that serve one observation, within one reach.
+  struct Covers {
+    std::size_t senders = 0;  // how many states can give it
+    const Support* of_senders = nullptr;
+    std::vector<const Support*> others{};  // the first met
+  };
+
+  struct Known {
+    std::vector<const Support*> in_order;
+    absl::flat_hash_map<absl::Span<const Index>, const Support*> by_states;
+    absl::flat_hash_map<std::pair<Index, int>, Covers> covers;
+    absl::flat_hash_map<std::tuple<std::uint32_t, Action, int>, const Move*> moves;
+    absl::flat_hash_set<std::string_view> arrays;
+  };
+
   void list_senders();
-  const Support& cover(Index observation, std::span<const Index> states);
-  Move::Reading compile_reading(Index observation, std::span<const Sensed> sensed);
+  template <class T>
+  std::span<const T> shared_copy(const std::vector<T>& items);
+  void trace_flows(const Support& support, Action action, int steps);
+  Move compile(const Support& support, Action action, int steps);
+  const Support& cover(Index observation, int steps, const Support& before);
+  Move::Reading compile_reading(Index observation, const Support& support);
 
   ExplicitView model_;
+  Relevance relevance_;
   // For each observation, the live states that can give it; empty for a large model.
   std::vector<std::vector<Index>> senders_;
   Arena arena_;
-  absl::flat_hash_map<absl::Span<const Index>, const Support*> by_states_;
-  absl::flat_hash_map<Index, std::vector<const Support*>> covers_;  // the first met, by observation
+  Known known_;
+  Known kept_;
 
-  std::vector<std::uint32_t> position_;  // of each reached state, while a move is compiled
+  // The rest is for the move that is being compiled.
+  std::vector<std::uint32_t> position_;  // of each reached state
   std::vector<Index> reached_;
   std::vector<Move::Flow> flows_;
   std::vector<std::vector<Sensed>> sensed_;
   std::vector<Index> observations_;
   std::vector<Index> states_;
+  std::vector<double> numbers_;
+  std::vector<std::uint32_t> sources_;
 };
 
 }  // namespace atpomdp::detail

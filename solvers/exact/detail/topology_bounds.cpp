@@ -115,14 +115,16 @@ class Walker {
   std::vector<double> scratch_;
 };
 
-// The live states that can occur at each depth up to `deepest`.
+// The live states that can occur at each depth up to `deepest`, unless the budget is spent first.
 std::vector<std::vector<Index>> reachable_states(const ExplicitView& model, const Mass& root,
-                                                 int deepest) {
+                                                 int deepest, WalkBudget& budget) {
+  WalkBudget::Tally tally;
   std::vector<std::vector<Index>> reachable(deepest + 1);
   for (const Entry& entry : root) reachable[0].push_back(entry.index);
   for (int depth = 1; depth <= deepest; ++depth) {
     std::vector<bool> listed(model.state_count());
     for (const Index state : reachable[depth - 1]) {
+      if (!budget.allows(tally, model.action_count())) return {};
       for (Action action = 0; action < model.action_count(); ++action) {
         model.for_each_transition(state, action, [&](Index next, double) {
           if (!listed[next] && !model.terminal(next)) reachable[depth].push_back(next);
@@ -134,22 +136,25 @@ std::vector<std::vector<Index>> reachable_states(const ExplicitView& model, cons
   return reachable;
 }
 
-// Below the pattern's last closed depth the values are QMDP's, and stay out of the table.
+// Below the pattern's last closed depth the values are QMDP's, and stay out of the table. So do
+// those of any depth that the budget does not let it finish.
 void tabulate_revealed(const FixedTopology& problem, const Mass& root, int horizon,
-                       std::span<Walker> walkers, RevealedValues& revealed) {
+                       std::span<Walker> walkers, WalkBudget& budget, RevealedValues& revealed) {
   int deepest = horizon - 2;
   while (deepest > 0 && !problem.topology.closes_depth(deepest)) --deepest;
   if (deepest <= 0) return;
-  const auto reachable = reachable_states(problem.model, root, deepest);
-  for (int depth = deepest; depth > 0; --depth) {
+  const auto reachable = reachable_states(problem.model, root, deepest, budget);
+  for (int depth = deepest; depth > 0 && !budget.spent(); --depth) {
     if (problem.topology.closes_depth(depth - 1)) continue;
     const std::vector<Index>& states = reachable[depth];
     std::vector<double> values(states.size());
     const double work = 1000.0 * static_cast<double>(states.size()) * (horizon - depth);
     parallel_for(states.size(), threads_for(work, std::ssize(walkers)),
                  [&](std::size_t at, int worker) {
-                   values[at] = walkers[worker].pattern_value(states[at], depth);
+                   if (!budget.spent())
+                     values[at] = walkers[worker].pattern_value(states[at], depth);
                  });
+    if (budget.spent()) return;
     for (std::size_t at = 0; at < states.size(); ++at)
       revealed[depth].emplace(states[at], values[at]);
   }
@@ -165,7 +170,7 @@ TopologyBounds topology_bounds(const FixedTopology& problem, const Belief& belie
   while (std::ssize(walkers) < budget.threads(problem.threads))
     walkers.emplace_back(problem, horizon, revealed, budget);
   const Mass root = live_mass(problem.model, belief);
-  tabulate_revealed(problem, root, horizon, walkers, revealed);
+  tabulate_revealed(problem, root, horizon, walkers, budget, revealed);
 
   // Each action's lower tree and upper tree is a task.
   TopologyBounds bounds{std::vector<Interval>(problem.model.action_count())};

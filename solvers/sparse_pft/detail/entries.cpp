@@ -39,6 +39,20 @@ SolverEntry<SparsePftOptions> at_sparse_pft_entry() {
           "revealed_particles", &SparsePftOptions::revealed_particles,
           "Samples for each step from a revealed state",
           {.least = 1, .most = INT32_MAX, .unset = "as particles if the model is explicit, else 1"})
+      .choose("algorithm", &SparsePftOptions::algorithm, {"deep", "paper"},
+              "Whether an open edge costs time linear in the horizon, or is as the paper gives it; "
+              "topology and revealed_particles imply the paper's")
+      .add("merge", &SparsePftOptions::merge,
+           "Sampled observations share a child if their beliefs differ by at most this, in total "
+           "variation",
+           {.least = 0, .most = 1})
+      .suggest({"0.1", "0.3", "0.6"})
+      .add("optimism", &SparsePftOptions::optimism,
+           "Raises an open edge's lower bound by this share of its gap",
+           {.least = 0, .most = 1, .unset = "0.5 with tail or a horizon of 20 or more, else 0"})
+      .suggest({"0", "0.5", "0.8", "0.9"})
+      .add("tail", &SparsePftOptions::tail,
+           "Bounds the infinite-horizon value, which needs a discount below 1")
       .add_all(skip_settings());
   return {.name = "at-sparse-pft",
           .description = "Sampled lower and upper bounds, refined until an action separates",

@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include <atpomdp/solvers/detail/bounds/lower_table.hpp>
+#include <atpomdp/solvers/detail/bounds/bound_tables.hpp>
 #include <atpomdp/solvers/detail/particles/live_particles.hpp>
 #include <atpomdp/solvers/sparse_pft/detail/walker.hpp>
 
@@ -25,12 +25,11 @@ class ParticleTree final : public Tree {
       : model_{model}, options_{options}, actions_{model.action_count()} {
     if (options.tables && model_.abilities().finite_states) add_tables(threads);
     while (std::ssize(workers_) < threads)
-      workers_.push_back({{model, options, upper_ ? &*upper_ : nullptr}});
+      workers_.push_back({{model, options, tables_ ? &tables_->upper() : nullptr}});
   }
 
   void extend_tables(int horizon) {
-    if (lower_) lower_->extend(horizon);
-    if (upper_) upper_->extend(horizon);
+    if (tables_) tables_->extend(horizon);
   }
 
   void begin(int horizon, const Rng& rng, WalkBudget& budget) {
@@ -65,14 +64,14 @@ class ParticleTree final : public Tree {
     read_tables(belief, steps, worker);
     for (Action action = 0; action < actions_; ++action) {
       Interval& value = worker.bounds[action];
-      value =
-          uncrossed({lower_->best_after(steps, worker.entries, action, worker.sums), value.upper});
+      value = uncrossed(
+          {tables_->lower().best_after(steps, worker.entries, action, worker.sums), value.upper});
     }
     restrict(belief, steps, worker.bounds);
     return worker.bounds;
   }
 
-  [[nodiscard]] bool has_tables() const { return upper_.has_value(); }
+  [[nodiscard]] bool has_tables() const { return tables_.has_value(); }
 
   Node& root(Particles belief, int steps, const Rng& rng, std::span<const Interval> bounds) {
     return *make_node(belief, steps, rng, bounds, workers_.front());
@@ -84,6 +83,10 @@ class ParticleTree final : public Tree {
       decision.particle_steps += worker.walker.particle_steps();
       decision.nodes += worker.nodes;
     }
+  }
+
+  bool prepare(Node& /*node*/, Action /*action*/, const BudgetMeter& /*meter*/) override {
+    return !budget_->spent();
   }
 
   void close(Node& open, Action action, int worker_number) override {
@@ -106,6 +109,7 @@ class ParticleTree final : public Tree {
   [[nodiscard]] double cost(const Node& node) const override {
     const auto particles = static_cast<double>(options_.particles);
     if (has_tables()) return 3000 + 5 * particles;
+    if (budget_->threads(2) == 1) return 0;
     const bool bounded = model_.abilities().lower_bound && model_.abilities().upper_bound;
     return 10 * particles * static_cast<double>(options_.observations) *
            std::pow(actions_, bounded && options_.tables ? 1 : node.steps - 1);
@@ -141,8 +145,7 @@ class ParticleTree final : public Tree {
     const TableOptions tables{.informed = is_explicit && !options_.pattern,
                               .threads = threads,
                               .memory = options_.memory};
-    lower_.emplace(view, tables);
-    upper_.emplace(view, tables);
+    tables_.emplace(view, tables);
   }
 
   // Strikes the actions that the belief does not allow. No other is worth less than a dead end.
@@ -158,11 +161,6 @@ class ParticleTree final : public Tree {
   static Interval uncrossed(Interval value) {
     const double middle = (value.lower + value.upper) / 2;
     return value.lower > value.upper ? Interval{middle, middle} : value;
-  }
-
-  static Interval best_of(std::span<const Interval> bounds) {
-    return {std::ranges::max(bounds, {}, &Interval::lower).lower,
-            std::ranges::max(bounds, {}, &Interval::upper).upper};
   }
 
   // A child with every edge open. It needs a node only if there is a gap to close.
@@ -198,13 +196,13 @@ class ParticleTree final : public Tree {
     for (const auto& [state, weight] : belief)
       worker.entries.push_back({model_.state_index(state), weight});
     worker.sums.resize(actions_);
-    upper_->expect(steps, worker.entries, worker.sums);
+    tables_->upper().expect(steps, worker.entries, worker.sums);
     worker.bounds.clear();
     for (const double upper : worker.sums) worker.bounds.push_back({-kInfinity, upper});
-    lower_->expect(steps, worker.entries, worker.sums);
-    const std::span<const Action> firsts = lower_->first_actions(steps);
-    for (std::size_t at = 0; at < firsts.size(); ++at) {
-      Interval& value = worker.bounds[firsts[at]];
+    tables_->lower().expect(steps, worker.entries, worker.sums);
+    const auto policies = tables_->lower().policies(steps);
+    for (std::size_t at = 0; at < policies.size(); ++at) {
+      Interval& value = worker.bounds[policies[at].action];
       value.lower = std::min(std::max(value.lower, worker.sums[at]), value.upper);
     }
   }
@@ -223,8 +221,7 @@ class ParticleTree final : public Tree {
   Complete<Model> model_;
   SparsePftOptions options_;
   std::size_t actions_;
-  std::optional<LowerTable> lower_;
-  std::optional<UpperTable> upper_;
+  std::optional<BoundTables> tables_;
   std::vector<Worker> workers_;
   std::string all_open_;
   WalkBudget* budget_ = nullptr;

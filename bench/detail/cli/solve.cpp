@@ -1,0 +1,140 @@
+// `atpomdp solve`: true bounds on a model's optimal value.
+#include <fmt/format.h>
+#include <CLI/CLI.hpp>
+#include <array>
+#include <memory>
+#include <nlohmann/json.hpp>
+
+#include <atpomdp/bench/detail/cli/commands.hpp>
+#include <atpomdp/bench/detail/cli/common.hpp>
+#include <atpomdp/bench/detail/episode/model_facts.hpp>
+#include <atpomdp/bench/detail/run/messages.hpp>
+#include <atpomdp/bench/detail/run/signals.hpp>
+#include <atpomdp/bench/detail/run/status_line.hpp>
+#include <atpomdp/catalog/catalog.hpp>
+#include <atpomdp/solvers/exact/detail/solve.hpp>
+
+namespace atpomdp::detail {
+namespace {
+
+struct SolveArguments {
+  ModelArguments model;
+  Parameters settings;
+  bool all_actions = false;
+  bool json = false;
+};
+
+// The name of each end, and its words, in the order of Solution::End.
+constexpr std::array<std::array<const char*, 2>, 6> kEnds{
+    {{"gap", "the bounds are within the gap"},
+     {"time", "the time is up"},
+     {"edges", "the work budget is spent"},
+     {"memory", "the memory cap is reached; --memory raises it"},
+     {"interrupted", "it was interrupted"},
+     {"rounding", "nothing more narrows the bounds"}}};
+
+SolveOptions read_solve_options(const SolveArguments& arguments) {
+  const Parameters& given = arguments.settings;
+  SolveOptions options{.threads = 0, .all_actions = arguments.all_actions};
+  if (given.has("horizon")) options.horizon = given.integer("horizon", 1, kLongestHorizon);
+  if (given.has("gap")) options.gap = given.real("gap", 0);
+  if (given.has("time")) options.budget.seconds = given.seconds("time");
+  if (given.has("max_edges")) options.budget.edges = given.integer("max_edges", 0);
+  if (given.has("threads")) options.threads = static_cast<int>(given.integer("threads", 1, 4096));
+  if (given.has("memory")) options.memory = given.bytes("memory");
+  return options;
+}
+
+void print_solution_json(const Solution& solution, const SolveOptions& options,
+                         const AnyModel& model) {
+  using Json = nlohmann::ordered_json;
+  const Json answer{
+      {"lower", solution.value.lower},
+      {"upper", solution.value.upper},
+      {"gap", solution.value.gap()},
+      {"horizon", options.horizon ? Json(*options.horizon) : Json()},
+      {"action", solution.action ? Json(model.action_name(*solution.action)) : Json()},
+      {"proved", solution.is_proved},
+      {"restricted", solution.restricted},
+      {"stopped", kEnds.at(static_cast<std::size_t>(solution.end))[0]},
+      {"seconds", solution.seconds},
+      {"setup_seconds", solution.setup_seconds},
+      {"closed_edges", solution.closed_edges},
+      {"bytes", solution.bytes}};
+  fmt::print("{}\n", answer.dump(-1, ' ', false, Json::error_handler_t::replace));
+}
+
+void print_solution(const Solution& solution, const SolveOptions& options, const AnyModel& model) {
+  fmt::print("lower       {:.9g}\nupper       {:.9g}\ngap         {:.3g}\n", solution.value.lower,
+             solution.value.upper, solution.value.gap());
+  fmt::print("horizon     {}\n", options.horizon ? std::to_string(*options.horizon) : "infinite");
+  if (solution.action) fmt::print("action      {}\n", model.action_name(*solution.action));
+  if (solution.restricted) fmt::print("restricted  to legal actions, now and at later steps\n");
+  fmt::print("stopped     {}\n", kEnds.at(static_cast<std::size_t>(solution.end))[1]);
+  fmt::print("work        {} closed edges\n", solution.closed_edges);
+  fmt::print("time        {}, with {} of set-up\n", duration_text(solution.seconds),
+             duration_text(solution.setup_seconds));
+}
+
+int solve_model(const Catalog& catalog, const SolveArguments& arguments) {
+  SolveOptions options = read_solve_options(arguments);
+  const ModelSpec spec = arguments.model.spec();
+  const LoadedModel loaded = catalog.load_model(spec.source, spec.parameters);
+  const AnyModel& model = loaded.model;
+  if (!model.abilities().explicit_model) {
+    throw InputError{
+        fmt::format("solve needs explicit tables, which '{}' lacks; `plan --solver at-sparse-pft` "
+                    "gives estimates",
+                    spec.source)};
+  }
+  warn(loaded.warnings);
+  if (start_is_seen(model))
+    warn({"this model shows the agent part of the start state; the value is for before it does"});
+
+  const StopSignals signals;
+  options.budget.cancel = &signals.flag();
+  const Solution solution = [&] {
+    const StatusLine status{"solving"};
+    return solve(model.rows(), model.rows().start(), options);
+  }();
+  if (!solution.action)
+    warn({"set-up did not finish, so the bounds are only those of the rewards"});
+  if (!solution.is_proved)
+    warn(
+        {"states may disagree on what is legal, so the bounds are estimates; --all-actions ignores "
+         "legality"});
+  (arguments.json ? print_solution_json : print_solution)(solution, options, model);
+  return signals.flag() ? kInterrupted : 0;
+}
+
+}  // namespace
+
+void add_solve_command(CLI::App& app, const Catalog& catalog, Command& chosen) {
+  const auto arguments = std::make_shared<SolveArguments>();
+  CLI::App& command =
+      *app.add_subcommand("solve", "Prove bounds on the optimal value at a model's start");
+  arguments->model.declare(command, "A model file, or a built-in model with explicit tables");
+  const auto add = [&](const char* flag, const char* key, const char* type,
+                       const std::string& help) {
+    const auto set = [arguments, key](const std::string& value) {
+      arguments->settings.set(key, value);
+    };
+    command.add_option_function<std::string>(flag, set, help)->type_name(type);
+  };
+  add("--horizon", "horizon", "H", "The number of decisions [infinite]");
+  add("--time", "time", "T", "The most time, with set-up, such as 10s [no limit]");
+  add("--gap", "gap", "G",
+      fmt::format("Stops once the bounds are this close [{}]", SolveOptions{}.gap));
+  add("--max-edges", "max_edges", "N",
+      "The most closed edges; unlike a time, it repeats [no limit]");
+  add("--threads", "threads", "N", "OpenMP threads [OpenMP's default]");
+  add("--memory", "memory", "SIZE", fmt::format("The memory cap [{}]", bytes_text(kDefaultMemory)));
+  command.add_flag("--all-actions", arguments->all_actions,
+                   "Counts every action of the model's rows, legal or not");
+  command.add_flag("--json", arguments->json, "Prints one JSON object");
+  command.callback([&catalog, &chosen, arguments] {
+    chosen = [&catalog, arguments] { return solve_model(catalog, *arguments); };
+  });
+}
+
+}  // namespace atpomdp::detail

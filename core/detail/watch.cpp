@@ -1,0 +1,39 @@
+#include <atpomdp/core/detail/watch.hpp>
+
+#include <utility>
+
+namespace atpomdp::detail {
+namespace {
+
+constexpr double kSetUpShare = 0.3;
+
+thread_local const Watch* current_watch = nullptr;
+
+}  // namespace
+
+Watch::Watch(Options options)
+    : options_{std::move(options)}, outer_{std::exchange(current_watch, this)} {}
+
+Watch::~Watch() { current_watch = outer_; }
+
+void Watch::note_set_up(std::string_view task, double share) {
+  for (const Watch* watch = current_watch; watch != nullptr; watch = watch->outer_) {
+    const Options& options = watch->options_;
+    if ((options.cancel != nullptr && options.cancel->load(std::memory_order_relaxed)) ||
+        (options.seconds && watch->clock_.seconds() >= *options.seconds))
+      throw Interrupted{};
+    if (options.on_set_up) options.on_set_up(task, share);
+  }
+}
+
+void Watch::note_search(std::span<const Interval> actions, std::uint64_t closed_edges) {
+  if (current_watch != nullptr && current_watch->options_.on_search)
+    current_watch->options_.on_search(actions, closed_edges);
+}
+
+bool Watch::is_late() {
+  return current_watch != nullptr && current_watch->options_.seconds &&
+         current_watch->clock_.seconds() >= kSetUpShare * *current_watch->options_.seconds;
+}
+
+}  // namespace atpomdp::detail

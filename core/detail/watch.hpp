@@ -1,0 +1,51 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string_view>
+
+#include <atpomdp/core/detail/stopwatch.hpp>
+#include <atpomdp/core/types.hpp>
+
+namespace atpomdp::detail {
+
+// Set-up was cancelled, or ran out of time. The solver that threw it must not be used again.
+class Interrupted : public std::runtime_error {
+ public:
+  Interrupted() : std::runtime_error{"interrupted during set-up"} {}
+};
+
+// While it lives, it hears how the set-up and the searches of its own thread are going, and can end
+// the set-up. Tables are built deep inside solvers, users' own among them, whose prepare() takes
+// only a horizon. So the watch goes with the thread rather than through their arguments.
+class Watch {
+ public:
+  struct Options {
+    const std::atomic<bool>* cancel = nullptr;
+    std::optional<double> seconds{};  // that set-up may take
+    std::function<void(std::string_view task, double share)> on_set_up{};
+    std::function<void(std::span<const Interval> actions, std::uint64_t closed_edges)> on_search{};
+  };
+
+  explicit Watch(Options options);
+  Watch(const Watch&) = delete;
+  Watch& operator=(const Watch&) = delete;
+  ~Watch();
+
+  // `share` is how much of the task is done. Throws Interrupted if set-up must end.
+  static void note_set_up(std::string_view task, double share);
+  static void note_search(std::span<const Interval> actions, std::uint64_t closed_edges);
+  // Whether set-up has had its part of the time, and should settle for what it has.
+  [[nodiscard]] static bool is_late();
+
+ private:
+  Options options_;
+  Stopwatch clock_;
+  const Watch* outer_;
+};
+
+}  // namespace atpomdp::detail

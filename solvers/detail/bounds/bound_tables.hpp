@@ -1,0 +1,31 @@
+#pragma once
+
+#include <atpomdp/solvers/detail/bounds/lower_table.hpp>
+#include <atpomdp/solvers/detail/bounds/upper_table.hpp>
+
+namespace atpomdp::detail {
+
+// Both tables of one model.
+class BoundTables {
+ public:
+  BoundTables(const ExplicitView& model, const TableOptions& options)
+      : options_{options}, lower_{model, options}, upper_{model, options} {}
+
+  // It refuses before it builds either, unless both fit in memory.
+  void extend(int horizon) {
+    check_horizon(horizon);
+    check_table_size(lower_.size_for(horizon) + upper_.size_for(horizon), options_);
+    lower_.extend(horizon);
+    upper_.extend(horizon);
+  }
+
+  [[nodiscard]] const LowerTable& lower() const { return lower_; }
+  [[nodiscard]] const UpperTable& upper() const { return upper_; }
+
+ private:
+  TableOptions options_;
+  LowerTable lower_;
+  UpperTable upper_;
+};
+
+}  // namespace atpomdp::detail

@@ -28,7 +28,9 @@ def test_pairing_shows_a_difference_that_the_spread_of_returns_hides():
 def test_set_up_is_counted_in_a_second_speed_up_and_a_warm_start_is_named():
     experiment = Experiment()
     experiment.case("exact", TRIALS, settings={"horizon": 3}, seconds=8.0)
-    warm = experiment.case("at-exact", TRIALS, settings={"horizon": 3, "warm_edges": 9}, seconds=1.0)
+    warm = experiment.case(
+        "at-exact", TRIALS, settings={"horizon": 3, "warm_edges": 9}, seconds=1.0
+    )
     for row in experiment.rows["trials"]:
         row["setup_seconds"] = 3.0 * (row["case"] == warm)
     (row,) = compare(experiment).to_dict("records")

@@ -131,9 +131,15 @@ bool add_all() {
        {beacon("beacon", "1,3", {4}), beacon("beacon-past", "4,3", {4})}) {
     add_exact(scene);
     add_sparse_pft(scene, "", {});
-    scene.add<AtSparsePft<TableModel>>("at-sparse-pft", "/no-tables",
-                                       SparsePftOptions{.tables = false});
+    scene.add<AtSparsePft<TableModel>>(
+        "at-sparse-pft", "/paper/no-tables",
+        SparsePftOptions{.tables = false, .algorithm = PftAlgorithm::paper});
     add_sparse_pft(scene, "/particles:1000", {.particles = 1000});
+  }
+  for (const int horizon : {20, 40, 90}) {
+    beacon("beacon-past", "4,3", {horizon, {.edges = 30}})
+        .add<AtSparsePft<TableModel>>("at-sparse-pft", "/no-tables/edges:30",
+                                      SparsePftOptions{.tables = false});
   }
   const TableScene long_range = beacon("beacon", "1,3", {10});
   long_range.add<AtExact>("at-exact", "");

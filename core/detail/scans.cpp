@@ -185,6 +185,20 @@ std::size_t column_with_here(const Columns& columns, std::size_t row, const floa
   return 0;
 }
 
+bool is_covered_here(const Columns& columns, const float* values, std::size_t rows) {
+  const Line tag;
+  for (std::size_t first = 0; first < columns.count; first += hn::Lanes(tag)) {
+    const float* numbers = columns.blocks[first / kColumns] + first % kColumns;
+    auto above = counted(first, columns.count);
+    for (std::size_t row = 0; row < rows && !hn::AllFalse(tag, above); row += 4) {
+      for (std::size_t at = row * kColumns; at < (row + 4) * kColumns; at += kColumns)
+        above = hn::And(above, hn::Ge(hn::LoadU(tag, numbers + at), hn::Set(tag, values[at])));
+    }
+    if (!hn::AllFalse(tag, above)) return true;
+  }
+  return false;
+}
+
 double normalised_product_here(std::span<const double> first, const double* second, double* out) {
   const Four tag;
   std::array<double, 4> sums;
@@ -217,6 +231,7 @@ HWY_EXPORT(weigh_rows_here);
 HWY_EXPORT(best_column_here);
 HWY_EXPORT(largest_drops_here);
 HWY_EXPORT(column_with_here);
+HWY_EXPORT(is_covered_here);
 HWY_EXPORT(normalised_product_here);
 
 std::size_t list_above(std::span<const double> weights, double threshold, std::uint32_t* positions,
@@ -240,6 +255,10 @@ void largest_drops(const Columns& columns, std::span<const float> weights, float
 
 std::size_t column_with(const Columns& columns, std::size_t row, const float* fits, float product) {
   return HWY_DYNAMIC_DISPATCH(column_with_here)(columns, row, fits, product);
+}
+
+bool is_covered(const Columns& columns, const float* values, std::size_t rows) {
+  return HWY_DYNAMIC_DISPATCH(is_covered_here)(columns, values, rows);
 }
 
 double normalised_product(std::span<const double> first, const double* second, double* out) {

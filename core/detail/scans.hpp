@@ -40,8 +40,8 @@ std::size_t list_above(std::span<const double> weights, double threshold, std::u
 // width and kColumns more.
 void weigh_rows(const Table& table, Positions positions, const double* weights, double* out);
 
-// The first of the columns for which that sum is largest. Here and below, the scratch has room for
-// a block more than the columns take.
+// The first of the columns for which that sum is largest. The scratch gets every sum. Here and
+// below, the scratch has room for a block more than the columns take.
 std::size_t best_column(const Columns& columns, Positions positions, const float* weights,
                         float* scratch);
 
@@ -54,6 +54,9 @@ void largest_drops(const Columns& columns, std::span<const float> weights, float
 
 // The first column whose fit times this row is `product`.
 std::size_t column_with(const Columns& columns, std::size_t row, const float* fits, float product);
+
+// Whether some column is nowhere below these values, which are kColumns apart.
+bool is_covered(const Columns& columns, const float* values, std::size_t rows);
 
 // out = first * second, scaled to sum to 1. Returns the sum before that; if it is below 1e-300 it
 // returns 0, and does not scale. There is a multiple of four numbers.

@@ -114,13 +114,16 @@ BOOST_AUTO_TEST_CASE(scans_match_plain_loops_and_are_the_same_on_every_instructi
     Rng rng{2};
     std::vector<double> run;
     for (std::size_t count = 1; count < 50; count += 3) {
-      const auto sparse = [&](double zeros) { return rng.uniform() < zeros ? 0 : std::pow(rng.uniform(), 2) + 1e-9; };
+      const auto sparse = [&](double zeros) {
+        return rng.uniform() < zeros ? 0 : std::pow(rng.uniform(), 2) + 1e-9;
+      };
       std::vector<double> belief(kRows);
       for (double& weight : belief) weight = sparse(0.1);
       std::vector<float> numbers(4 * kBlock);
       for (float& number : numbers) number = static_cast<float>(sparse(0.4));
       std::vector<const float*> blocks;
-      while (blocks.size() * scans::kColumns < count) blocks.push_back(&numbers[blocks.size() * kBlock]);
+      while (blocks.size() * scans::kColumns < count)
+        blocks.push_back(&numbers[blocks.size() * kBlock]);
       const auto at = [&](std::size_t row, std::size_t column) -> double {
         return blocks[column / scans::kColumns][row * scans::kColumns + column % scans::kColumns];
       };
@@ -144,17 +147,29 @@ BOOST_AUTO_TEST_CASE(scans_match_plain_loops_and_are_the_same_on_every_instructi
       std::vector<Index> rows(kRows);
       std::iota(rows.begin(), rows.end(), 0);
       std::vector<double> weighed(count + scans::kColumns);
-      scans::weigh_rows({table.data(), count, rows.data()}, positions, belief.data(), weighed.data());
+      scans::weigh_rows({table.data(), count, rows.data()}, positions, belief.data(),
+                        weighed.data());
       for (std::size_t column = 0; column < count; ++column)
         BOOST_CHECK_CLOSE(run.emplace_back(weighed[column]), sums[column], 1e-12);
       std::vector<float> scratch(5 * scans::kColumns);
-      BOOST_TEST(sums[scans::best_column({blocks, count}, positions, rounded.data(), scratch.data())] ==
-                 std::ranges::max(sums));
+      BOOST_TEST(
+          sums[scans::best_column({blocks, count}, positions, rounded.data(), scratch.data())] ==
+          std::ranges::max(sums));
       std::vector<float> inverses(kRows);
       std::vector<float> found(kDrops);
       scans::largest_drops({blocks, count}, rounded, inverses.data(), scratch.data(), found);
       for (std::size_t drop = 0; drop < kDrops; ++drop)
         BOOST_CHECK_CLOSE(run.emplace_back(found[drop]), drops[drop], 1e-4);
+      std::vector<float> values(kRows * scans::kColumns);
+      for (std::size_t row = 0; row < kRows; ++row)
+        values[row * scans::kColumns] = static_cast<float>(at(row, count - 1));
+      BOOST_TEST(scans::is_covered({blocks, count}, values.data(), kRows));
+      bool is_covered = false;
+      for (std::size_t column = 0; column + 1 < count; ++column) {
+        is_covered |= std::ranges::all_of(
+            rows, [&](Index row) { return at(row, column) >= at(row, count - 1); });
+      }
+      BOOST_TEST(scans::is_covered({blocks, count - 1}, values.data(), kRows) == is_covered);
       run.push_back(scans::normalised_product(belief, belief.data(), weighed.data()));
       BOOST_CHECK_CLOSE(weighed[1] * run.back(), belief[1] * belief[1], 1e-12);
     }

@@ -44,6 +44,10 @@ class AtSparsePft {
     Decision decision = paper_ ? paper_->plan(live_, alive, allowed, request, meter)
                                : deep_->plan(live_cloud(), alive, allowed, request, meter);
     decision.restricted = allowed.restricted();
+    decision.confidence = detail::sampling_confidence(
+        options_, model_.action_count(), model_.reward_range(), model_.discount(), request.horizon);
+    // Theorem 2 is about the paper's samples, and promises nothing of others.
+    if (deep_) decision.confidence = Confidence{.error = decision.confidence->error};
     decision.seconds = meter.seconds();
     return decision;
   }

@@ -81,7 +81,8 @@ class SparsePft {
       } else if (budget.allows_closing(root_tally_, options_.particles * options_.observations)) {
         auto& prediction = first.expand(root_, action, steps, rng);
         values[action] = prediction.reward;
-        for (std::size_t at = 0; at < prediction.readings.size(); ++at) {
+        for (std::size_t at = 0;
+             at < prediction.readings.size() && first.has_time(options_.particles); ++at) {
           const auto& [observation, probability, index] = prediction.readings[at];
           const auto posterior = first.sampler().weigh(action, observation, prediction);
           detail::check_memory(static_cast<double>(arena_.bytes()), options_.memory,
@@ -97,6 +98,7 @@ class SparsePft {
                         std::pow(static_cast<double>(subtrees_.size()), steps - 1);
     const int threads = detail::threads_for(work, budget.threads(std::ssize(walkers_)));
     detail::parallel_for(subtrees_.size(), threads, [&](std::size_t at, int worker) {
+      if (!walkers_[worker].has_time(options_.particles)) return;
       Subtree& subtree = subtrees_[at];
       subtree.value = walkers_[worker].value(detail::Side::lower, subtree.belief, closed,
                                              rng.split(subtree.branch));

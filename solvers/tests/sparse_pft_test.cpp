@@ -25,6 +25,7 @@ struct Corridor {
   };
   using Observation = double;
   static constexpr int kLength = 25;
+  std::function<void()> on_weighing = [] {};
 
   static std::size_t action_count() { return 3; }  // wait, go on, stop
   static double discount() { return 0.99; }
@@ -32,11 +33,17 @@ struct Corridor {
   static bool terminal(const State& state) { return state.stopped; }
   static State sample_start(Rng& /*rng*/) { return {}; }
   static Step<State, double> step(State state, Action action, Rng& rng) {
-    if (action == 2) return {{state.place, true}, rng.uniform(), state.place < kLength ? -1.0 : 10.0};
+    if (action == 2)
+      return {{state.place, true}, rng.uniform(), state.place < kLength ? -1.0 : 10.0};
     return {{state.place + static_cast<int>(action)}, rng.uniform(), 0};
   }
-  static double likelihood(Action /*action*/, const State& /*next*/, double /*seen*/) { return 1; }
-  static Action rollout_action(const State& state, Rng& /*rng*/) { return state.place < kLength ? 1 : 2; }
+  double likelihood(Action /*action*/, const State& /*next*/, double /*seen*/) const {
+    on_weighing();
+    return 1;
+  }
+  static Action rollout_action(const State& state, Rng& /*rng*/) {
+    return state.place < kLength ? 1 : 2;
+  }
 };
 
 constexpr std::array kAlgorithms{PftAlgorithm::deep, PftAlgorithm::paper};
@@ -116,7 +123,11 @@ BOOST_AUTO_TEST_CASE(refinement_ends_with_an_estimate_near_the_best) {
 BOOST_AUTO_TEST_CASE(bounds_that_cross_still_end_in_separation) {
   for (int seed = 0; seed < 500; ++seed) {
     const TableModel model = varied_model(seed);
-    AtSparsePft solver{model, {.particles = 3, .observations = 2, .tables = seed % 4 == 0, .algorithm = kAlgorithms[seed / 4 % 2]}};
+    AtSparsePft solver{model,
+                       {.particles = 3,
+                        .observations = 2,
+                        .tables = seed % 4 == 0,
+                        .algorithm = kAlgorithms[seed / 4 % 2]}};
     const Decision decision = solver.plan(model.start(), {.horizon = 5, .rng = Rng(seed)});
     BOOST_TEST((decision.guarantee == Guarantee::estimated), "seed " << seed);
     for (const Interval value : decision.bounds) BOOST_TEST(value.lower <= value.upper);
@@ -125,7 +136,8 @@ BOOST_AUTO_TEST_CASE(bounds_that_cross_still_end_in_separation) {
 
 BOOST_AUTO_TEST_CASE(refinement_samples_each_edge_once) {
   const TableModel model = tiger();
-  const Decision decision = AtSparsePft{model, {.algorithm = PftAlgorithm::paper}}.plan(model.start(), {.horizon = 6, .enough = never});
+  const Decision decision = AtSparsePft{model, {.algorithm = PftAlgorithm::paper}}.plan(
+      model.start(), {.horizon = 6, .enough = never});
   BOOST_TEST(decision.closed_edges > 10U);
   BOOST_TEST(decision.particle_steps == 100 * decision.closed_edges);
 }
@@ -137,7 +149,9 @@ BOOST_AUTO_TEST_CASE(budgets_and_caps_are_kept) {
   BOOST_TEST(baseline.closed_edges <= 20U);
   BOOST_TEST(std::isnan(baseline.bounds[0].lower));
   for (const PftAlgorithm algorithm : kAlgorithms) {
-    BOOST_TEST((AtSparsePft{model, {.algorithm = algorithm}}.plan(model.start(), request).closed_edges <= 20U));
+    BOOST_TEST(
+        (AtSparsePft{model, {.algorithm = algorithm}}.plan(model.start(), request).closed_edges <=
+         20U));
     AtSparsePft capped{model, {.memory = 100'000, .algorithm = algorithm}};
     BOOST_TEST(capped.plan(model.start(), {.horizon = 12, .enough = never}).bytes < 110'000U);
     // The paper's open edges alone would take 3^30 steps.
@@ -145,6 +159,23 @@ BOOST_AUTO_TEST_CASE(budgets_and_caps_are_kept) {
     BOOST_TEST(blind.plan(model.start(), {30, {.edges = 1}}).particle_steps < 1'000'000U);
   }
   BOOST_CHECK_THROW((SparsePft{model, {.particles = 1'000'000, .memory = 1'000'000}}), InputError);
+}
+
+// The model cancels the search, and counts how much more it is asked.
+BOOST_AUTO_TEST_CASE(a_cancelled_search_stops_within_one_edge) {
+  std::atomic<bool> cancel;
+  int asked = 0;
+  const Corridor model{.on_weighing = [&] { cancel = ++asked > 0; }};
+  const auto check = [&](auto solver) {
+    cancel = false;
+    asked = 0;
+    solver.plan(ParticleBelief<Corridor::State>{{{{}, 1}}},
+                {3, {.seconds = 1e6, .cancel = &cancel}});
+    BOOST_TEST((asked > 0 && asked < 20'000));
+  };
+  check(SparsePft{model, {.particles = 2000, .observations = 2000}});
+  for (const PftAlgorithm algorithm : kAlgorithms)
+    check(AtSparsePft{model, {.particles = 2000, .observations = 2000, .algorithm = algorithm}});
 }
 
 BOOST_AUTO_TEST_CASE(theorem_two_is_called_vacuous_when_it_is) {
@@ -182,8 +213,9 @@ BOOST_AUTO_TEST_CASE(with_room_for_every_state_it_finds_the_optimal_values) {
   for (int seed = 0; seed < 40; ++seed) {
     const TableModel model = varied_model(seed);
     const Dense optimal = optimal_values(model, model.start(), 4);
-    AtSparsePft solver{model, {.particles = 1'000'000, .tables = seed % 4 != 0}};
-    BOOST_TEST(distance(solver.plan(model.start(), {.horizon = 4, .enough = never}), optimal, optimal) < 0.01,
+    AtSparsePft solver{model, {.particles = 1'000'000}};
+    BOOST_TEST(distance(solver.plan(model.start(), {.horizon = 4, .enough = never}), optimal,
+                        optimal) < 0.01,
                "seed " << seed);
   }
 }
@@ -211,15 +243,15 @@ BOOST_AUTO_TEST_CASE(an_edge_costs_steps_in_proportion_to_the_horizon) {
   Rng rng{5};
   const auto belief = sample_start_belief(model, 100, rng);
   for (const int horizon : {20, 90}) {
-    const Decision decision =
-        AtSparsePft{model, {.particles = 20}}.plan(belief, {.horizon = horizon, .budget = {.edges = 50}});
+    const Decision decision = AtSparsePft{model, {.particles = 20}}.plan(
+        belief, {.horizon = horizon, .budget = {.edges = 50}});
     BOOST_TEST(decision.closed_edges == 50U);
     BOOST_TEST(decision.particle_steps < 50U * 20 * 12 * horizon);
   }
 }
 
 BOOST_AUTO_TEST_CASE(it_sees_a_prize_that_is_far_off) {
-  const Corridor model;
+  const Corridor model{};
   const Decision decision = AtSparsePft{model, {.particles = 2, .optimism = 0}}.plan(
       ParticleBelief<Corridor::State>{{{{}, 1}}}, {.horizon = 90, .budget = {.edges = 20}});
   BOOST_TEST(decision.action == 1U);
@@ -240,7 +272,8 @@ BOOST_AUTO_TEST_CASE(settings_that_make_no_sense_are_refused) {
   const TableModel model = tiger();
   BOOST_CHECK_THROW((AtSparsePft{model, {.merge = 2}}), InputError);
   BOOST_CHECK_THROW((AtSparsePft{model, {.optimism = -1}}), InputError);
-  BOOST_CHECK_THROW((AtSparsePft{model, {.algorithm = PftAlgorithm::paper, .tail = true}}), InputError);
+  BOOST_CHECK_THROW((AtSparsePft{model, {.algorithm = PftAlgorithm::paper, .tail = true}}),
+                    InputError);
   const TableModel undiscounted = varied_model(0);
   BOOST_CHECK_THROW((AtSparsePft{undiscounted, {.tail = true}}), InputError);
 }

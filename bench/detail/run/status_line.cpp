@@ -46,7 +46,8 @@ void StatusLine::draw_until_ended() {
   bool has_drawn = false;
   std::unique_lock hold{lock_};
   while (!ending_.wait_for(hold, pause, [&] { return has_ended_; })) {
-    const std::string line = in_place ? fmt::format("\r{}\033[K", text()) : fmt::format("{}\n", text());
+    const std::string line =
+        in_place ? fmt::format("\r{}\033[K", text()) : fmt::format("{}\n", text());
     // A slow reader must not hold up the search.
     hold.unlock();
     std::fputs(line.c_str(), stderr);

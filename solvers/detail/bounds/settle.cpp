@@ -12,8 +12,6 @@ namespace {
 
 using Vector = std::vector<double>;
 
-// A model with no chance in it often settles exactly within these.
-constexpr std::size_t kPlainRounds = 5;
 constexpr std::size_t kMostRemembered = 12;
 constexpr std::size_t kNumbersRemembered = 2'000'000;
 
@@ -89,6 +87,9 @@ Interval settle(std::span<double> values, const Settling& settling,
   Vector change;
   Vector best{values.begin(), values.end()};
   Interval least{-kEndless, kEndless};  // the changes of the round that gave `best`
+  // A model with no chance in it settles exactly, more values in each round, and mixing would only
+  // disturb that. So it waits for a round that settles no more.
+  std::size_t unsettled = values.size() + 1;
   for (std::size_t round = 1, since_best = 0;; ++round, ++since_best) {
     change.assign(values.begin(), values.end());
     sweep(true);
@@ -99,6 +100,8 @@ Interval settle(std::span<double> values, const Settling& settling,
       changes = {std::min(changes.lower, change[at]), std::max(changes.upper, change[at])};
       if (std::isnan(change[at])) changes.upper = kEndless;
     }
+    const std::size_t changed = values.size() - std::ranges::count(change, 0);
+    unsettled = changed < unsettled ? changed : 0;
     if (size_of(changes) < size_of(least)) {
       least = changes;
       std::ranges::copy(values, best.begin());
@@ -110,7 +113,7 @@ Interval settle(std::span<double> values, const Settling& settling,
     if (since_best > 2 * kMostRemembered || size_of(changes) > 1000 * size_of(least)) {
       std::ranges::copy(best, values.begin());
       mixer.forget();
-    } else if (round >= kPlainRounds) {
+    } else if (unsettled == 0) {
       mixer.mix(values, change);
     }
   }

@@ -28,6 +28,11 @@ class WalkBudget {
         steps_.fetch_add(1, std::memory_order_relaxed) / kStepsPerEdge > most_edges_) {
       spent_.store(true, std::memory_order_relaxed);
     }
+    return has_time(tally, size);
+  }
+
+  // The same for a part of a step, which only the clock can stop.
+  bool has_time(Tally& tally, std::size_t size) {
     if ((tally.work += size + 8) > 1024) {
       tally.work = 0;
       if (meter_.interrupted()) spent_.store(true, std::memory_order_relaxed);
@@ -35,7 +40,7 @@ class WalkBudget {
     return !spent();
   }
 
-  // The same for a step that closes an edge.
+  // As allows(), for a step that closes an edge.
   bool allows_closing(Tally& tally, std::size_t size) {
     if (meter_.budget().edges &&
         asked_.fetch_add(1, std::memory_order_relaxed) >= meter_.edge_limit()) {

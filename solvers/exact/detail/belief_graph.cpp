@@ -68,7 +68,10 @@ void adopt_policy(Branch& branch, const Policy* policy, double value) {
 }  // namespace
 
 BeliefGraph::BeliefGraph(const ExplicitView& model, const BoundTables& tables, int threads)
-    : model_{model}, groups_{model, tables}, policy_search_{model, groups_, workers_} {
+    : model_{model},
+      groups_{model, tables},
+      lookahead_{groups_, model.discount()},
+      policy_search_{model, groups_, workers_} {
   while (std::ssize(workers_) < threads) workers_.emplace_back(model);
   if (model.discount() < 1) value_range_ = infinite_horizon_range(model).gap();
 }
@@ -180,9 +183,14 @@ void BeliefGraph::give_edges(BeliefNode& node, Workspace& worker) const {
 void BeliefGraph::lower_edges(BeliefNode& node, Workspace& worker) const {
   worker.uppers.assign(node.table_uppers, node.table_uppers + model_.action_count());
   worker.probe.apply_sawtooth(worker.uppers);
+  const int depth = node.group->lookahead.depth;
+  const bool looks_further = std::exchange(node.depth_read, depth) < depth;
   for (Action action = 0; action < worker.uppers.size(); ++action) {
     Interval& value = node.edges[action].value;
-    value.upper = std::max(value.lower, std::min(value.upper, worker.uppers[action]));
+    value.upper = std::min(value.upper, worker.uppers[action]);
+    if (looks_further && value.upper > node.value.lower)
+      value.upper = std::min(value.upper, worker.probe.upper_ahead(action));
+    value.upper = std::max(value.lower, value.upper);
   }
 }
 
@@ -192,8 +200,16 @@ Branch BeliefGraph::bounded(const Group& group, Workspace& worker) const {
   if (group.steps == 1) return {.value = {best.value, best.value}, .policy = best.policy};
   const std::span<double> uppers = worker.probe.table_uppers();
   if (std::ranges::max(uppers) > best.value) worker.probe.apply_sawtooth(uppers);
-  return {.value = {best.value, std::max(best.value, std::ranges::max(uppers))},
-          .policy = best.policy};
+  if (group.lookahead.depth == 0)
+    return {.value = {best.value, std::max(best.value, std::ranges::max(uppers))},
+            .policy = best.policy};
+  // Only the greatest matters, so an action that is below it already need not be read.
+  double upper = best.value;
+  for (auto top = std::ranges::max_element(uppers); *top > upper;
+       top = std::ranges::max_element(uppers))
+    upper = std::max(upper, std::min(std::exchange(*top, -kInfinity),
+                                     worker.probe.upper_ahead(top - uppers.begin())));
+  return {.value = {best.value, upper}, .policy = best.policy};
 }
 
 void BeliefGraph::survey(Visit& visit, int worker_number) {
@@ -212,9 +228,9 @@ void BeliefGraph::survey(Visit& visit, int worker_number) {
 
 bool BeliefGraph::prepare(Node& node, Action action, const BudgetMeter& meter) {
   Group& group = *static_cast<BeliefNode&>(node).group;
-  if (group.links[action].move != nullptr) return true;
-  if (!groups_.can_afford(group.support->size, meter)) return false;
-  groups_.link(group, action);
+  if (group.links[action].move == nullptr && !groups_.can_afford(group.support->size, meter))
+    return false;
+  lookahead_.note_use(groups_.link(group, action), meter);
   return true;
 }
 

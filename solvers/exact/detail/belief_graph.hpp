@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <atpomdp/solvers/detail/bounds/tree.hpp>
+#include <atpomdp/solvers/exact/detail/lookahead_vectors.hpp>
 #include <atpomdp/solvers/exact/detail/policy_search.hpp>
 
 namespace atpomdp::detail {
@@ -49,6 +50,7 @@ class BeliefGraph final : public Tree {
     std::uint64_t hash;
     const BeliefNode* kept = nullptr;  // the same belief, from before keep()
     double* table_uppers = nullptr;    // for each action, from the first visit on
+    int depth_read = 0;                // of its group's lookahead
     // What it has offered to its group, so that its newer offers replace them.
     const PolicyNode* offered = nullptr;
     std::uint32_t alpha_slot = 0;
@@ -74,6 +76,7 @@ class BeliefGraph final : public Tree {
   double value_range_ = 0;  // at an infinite horizon
   Groups groups_;
   std::vector<Workspace> workers_;
+  LookaheadVectors lookahead_;
   PolicySearch policy_search_;
   Nodes nodes_;
   Nodes kept_nodes_;

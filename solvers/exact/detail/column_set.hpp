@@ -12,6 +12,21 @@
 
 namespace atpomdp::detail {
 
+// A block of zeros, whose rows are whole cache lines.
+inline float* make_block(std::size_t rows, Arena& arena) {
+  constexpr std::size_t kLine = scans::kColumns * sizeof(float);
+  const std::span<float> numbers = arena.filled<float>((rows + 1) * scans::kColumns);
+  void* first = numbers.data();
+  std::size_t space = numbers.size_bytes();
+  return static_cast<float*>(std::align(kLine, rows * kLine, first, space));
+}
+
+// A number as a block holds it.
+inline float in_single(double value) {
+  if (std::abs(value) < scans::kLeast) return 0;
+  return static_cast<float>(std::clamp(value, -1e15, 1e15));
+}
+
 // The vectors that the beliefs of one group share, as the columns of blocks in single precision.
 //
 // Every look-up scans them all, so there is room for a few times the square root of those that were
@@ -70,18 +85,13 @@ class ColumnSet {
   }
 
   void add_block(std::size_t rows, Arena& arena) {
-    constexpr std::size_t kLine = scans::kColumns * sizeof(float);
     if (size_ == items_.size()) {
       const std::size_t room = std::max<std::size_t>(scans::kColumns, 2 * size_);
       enlarge(items_, room, arena);
       enlarge(last_used_, room, arena);
       enlarge(blocks_, room / scans::kColumns, arena);
     }
-    const std::span<float> numbers = arena.filled<float>((rows + 1) * scans::kColumns);
-    void* first = numbers.data();
-    std::size_t space = numbers.size_bytes();
-    blocks_[size_ / scans::kColumns] =
-        static_cast<float*>(std::align(kLine, rows * kLine, first, space));
+    blocks_[size_ / scans::kColumns] = make_block(rows, arena);
   }
 
   std::span<float*> blocks_;

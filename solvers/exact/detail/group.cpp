@@ -7,18 +7,14 @@
 namespace atpomdp::detail {
 namespace {
 
-float single(double value) {
-  if (std::abs(value) < scans::kLeast) return 0;
-  return static_cast<float>(std::clamp(value, -1e15, 1e15));
-}
-
 // Taking the same vector off every column changes no choice, and spares digits.
 void put_policy(Group& group, std::uint32_t slot, const PolicyNode& policy) {
   float* column = group.alphas.put(slot, &policy);
   const std::span<const Index> states = group.support->states;
   for (std::size_t at = 0; at < states.size(); ++at) {
     const double value = policy.values[policy.move != nullptr ? at : states[at] * policy.stride];
-    column[at * scans::kColumns] = single(group.scale * (value - group.upper_values[states[at]]));
+    column[at * scans::kColumns] =
+        in_single(group.scale * (value - group.upper_values[states[at]]));
   }
 }
 
@@ -43,9 +39,10 @@ std::uint32_t Group::offer(const double* point, std::span<const double> drops, s
   if (!is_there) slot = points.claim(support->size + drops.size(), arena);
   float* column = points.put(slot, point);
   for (std::size_t at = 0; at < support->size && !is_there; ++at)
-    column[at * scans::kColumns] = point[at] > 0 ? std::max(single(point[at]), scans::kLeast) : 0;
+    column[at * scans::kColumns] =
+        point[at] > 0 ? std::max(in_single(point[at]), scans::kLeast) : 0;
   for (Action action = 0; action < drops.size(); ++action)
-    column[(support->size + action) * scans::kColumns] = single(scale * drops[action]);
+    column[(support->size + action) * scans::kColumns] = in_single(scale * drops[action]);
   return slot;
 }
 

@@ -8,6 +8,15 @@
 
 namespace atpomdp::detail {
 
+// Vectors whose greatest mean bounds a belief's value from above, in units of a group's scale.
+struct UpperVectors {
+  scans::Columns columns{};
+  double size = 0;   // no number is larger
+  double error = 0;  // nor further than this from what exact arithmetic would give
+  int depth = 0;
+  const UpperVectors* shallower = nullptr;
+};
+
 // What is known about all beliefs with one support and one number of steps left.
 //
 // A policy's value is linear in the belief (Sondik, 1971), so a policy found at one belief bounds
@@ -19,6 +28,15 @@ struct Group {
   struct Link {
     const Move* move = nullptr;
     Group* const* next = nullptr;
+  };
+
+  // What LookaheadVectors has built for it.
+  struct Lookahead {
+    const UpperVectors* by_action = nullptr;      // with the next `depth` edges closed
+    const UpperVectors* of_any_action = nullptr;  // for the groups before it, the deepest first
+    int depth = 0;
+    std::uint32_t uses = 0;
+    bool is_final = false;
   };
 
   const Support* support;
@@ -36,6 +54,7 @@ struct Group {
   // A point is a searched belief. Its column has that, and then each action's drop: how far its
   // upper bound there lies below the table's.
   ColumnSet<const double*> points{};
+  Lookahead lookahead{};
 
   // It takes the slot of `worse` if that is still there. Returns its own slot.
   std::uint32_t offer(const PolicyNode& policy, const PolicyNode* worse, std::uint32_t slot,

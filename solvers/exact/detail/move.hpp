@@ -25,6 +25,7 @@ struct Move {
   };
   struct Reading {
     Index observation;
+    bool shows_state;  // only one of the reached states can give it
     const Support* support;
     // For each of its positions, the reached state. Null if that is at the same position.
     const std::uint32_t* sources;

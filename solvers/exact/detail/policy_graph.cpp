@@ -53,7 +53,7 @@ const double* AlphaBackup::values_of(const PolicyNode& node, const Support& supp
 void AlphaBackup::back_up(const Move& move, const PolicyNode* const* next, double* values) {
   later_.assign(move.reached, 0);
   double* __restrict later = later_.data();
-  for (const auto& [observation, support, sources, likelihoods] : move.readings) {
+  for (const auto& [observation, shows_state, support, sources, likelihoods] : move.readings) {
     const double* alpha = values_of(**next++, *support);
     if (sources == nullptr) {
       for (std::size_t at = 0; at < support->size; ++at) later[at] += likelihoods[at] * alpha[at];

@@ -1,6 +1,8 @@
 #include <atpomdp/solvers/exact/detail/stepper.hpp>
 
 #include <algorithm>
+#include <cstdlib>
+#include <new>
 
 #include <atpomdp/core/detail/kernels.hpp>
 
@@ -33,9 +35,13 @@ double expected_reward(const ExplicitView& model, const Mass& mass, Action actio
 Stepper::Stepper(const ExplicitView& model, int horizon)
     : model_{model},
       levels_(horizon + 1),
-      state_slots_(model.state_count(), kNoSlot),
+      state_slots_{
+          static_cast<std::uint32_t*>(std::calloc(model.state_count(), sizeof(std::uint32_t))),
+          std::free},
       observation_slots_(model.observation_count(), kNoSlot),
-      rewards_(kernels::padded(model.action_count())) {}
+      rewards_(kernels::padded(model.action_count())) {
+  if (!state_slots_) throw std::bad_alloc{};
+}
 
 double Stepper::least_bytes(const ExplicitView& model) {
   return static_cast<double>(sizeof(std::uint32_t) *
@@ -47,15 +53,15 @@ const Mass& Stepper::predict(const Mass& mass, Action action, int steps) {
   predicted.clear();
   for (const Entry& from : mass) {
     model_.for_each_transition(from.index, action, [&](Index next, double probability) {
-      if (state_slots_[next] == kNoSlot) {
+      if (state_slots_[next] == 0) {
         if (model_.terminal(next)) return;
-        state_slots_[next] = predicted.size();
+        state_slots_[next] = predicted.size() + 1;
         predicted.push_back({next, 0});
       }
-      predicted[state_slots_[next]].probability += from.probability * probability;
+      predicted[state_slots_[next] - 1].probability += from.probability * probability;
     });
   }
-  for (const Entry& entry : predicted) state_slots_[entry.index] = kNoSlot;
+  for (const Entry& entry : predicted) state_slots_[entry.index] = 0;
   return predicted;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -51,7 +52,9 @@ class alignas(64) Stepper {
 
   ExplicitView model_;
   std::vector<Level> levels_;
-  std::vector<std::uint32_t> state_slots_;
+  // One more than each state's place in a prediction, or 0. Fresh pages are zero already, so a
+  // large model pays only for the states that it touches.
+  std::unique_ptr<std::uint32_t[], void (*)(void*)> state_slots_;
   std::vector<std::uint32_t> observation_slots_;
   std::vector<Index> seen_;
   std::vector<double> rewards_;

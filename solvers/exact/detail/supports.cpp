@@ -163,6 +163,7 @@ Move::Reading Supports::compile_reading(Index observation, const Support& suppor
     in_place = in_place && each.source == at;
   }
   return {.observation = observation,
+          .shows_state = sensed_[observation].size() == 1,
           .support = &support,
           .sources = in_place ? nullptr : shared_copy(sources_).data(),
           .likelihoods = shared_copy(numbers_).data()};

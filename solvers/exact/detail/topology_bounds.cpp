@@ -76,6 +76,7 @@ class Walker {
     double best = side == Side::lower ? problem_.lower.best(steps(), mass, scratch_) : -kInfinity;
     for (auto top = std::ranges::max_element(ceilings); *top > best;
          top = std::ranges::max_element(ceilings)) {
+      if (budget_.spent()) return side == Side::lower ? best : *top;
       *top = -kInfinity;
       best = std::max(best, action_value(side, mass, top - ceilings.begin()));
     }
@@ -170,6 +171,8 @@ TopologyBounds topology_bounds(const FixedTopology& problem, const Belief& belie
   while (std::ssize(walkers) < budget.threads(problem.threads))
     walkers.emplace_back(problem, horizon, revealed, budget);
   const Mass root = live_mass(problem.model, belief);
+  std::vector<double> ceilings(problem.model.action_count());
+  problem.qmdp.expect(horizon, root, ceilings);
   tabulate_revealed(problem, root, horizon, walkers, budget, revealed);
 
   // Each action's lower tree and upper tree is a task.
@@ -181,7 +184,9 @@ TopologyBounds topology_bounds(const FixedTopology& problem, const Belief& belie
                  const Side side = task % 2 == 0 ? Side::lower : Side::upper;
                  Interval& value = bounds.actions[task / 2];
                  (side == Side::lower ? value.lower : value.upper) =
-                     walkers[worker].action_value(side, root, task / 2);
+                     side == Side::upper && budget.spent()
+                         ? ceilings[task / 2]
+                         : walkers[worker].action_value(side, root, task / 2);
                });
   for (Interval& value : bounds.actions) value.upper = std::max(value.lower, value.upper);
   for (const Walker& walker : walkers) bounds.closed_edges += walker.closed_edges();

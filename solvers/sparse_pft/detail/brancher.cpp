@@ -11,6 +11,7 @@ constexpr Index kUnseen = ~Index{0};
 // A particle that explains the observations less well than this, against the cloud as a whole, is
 // not given to any of them.
 constexpr double kUnexplained = 0.05;
+constexpr std::size_t kWeightsPerReading = 4096;  // of the clock
 
 double sum_of(std::span<const double> values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
@@ -67,10 +68,14 @@ void Brancher::move_by_rows(Action action, Rng& rng) {
   thin(moved_.entries, options_.particles, rng);
 }
 
-std::span<const Brancher::Child> Brancher::branch(Action action, Rng& rng) {
+std::optional<std::span<const Brancher::Child>> Brancher::branch(Action action, Rng& rng,
+                                                                 const BudgetMeter& meter) {
   children_.clear();
-  if (moved_.entries.empty()) return {};
-  facts_.has.explicit_model ? list_observations(action) : sample_observations(action, rng);
+  if (facts_.has.explicit_model) {
+    list_observations(action);
+  } else if (!sample_observations(action, rng, meter)) {
+    return std::nullopt;
+  }
   for (std::size_t at = 0; at < children_.size(); ++at) {
     Child& child = children_[at];
     child.weights = row(at);
@@ -79,7 +84,7 @@ std::span<const Brancher::Child> Brancher::branch(Action action, Rng& rng) {
     for (double& weight : child.weights) weight *= scale;
   }
   std::erase_if(children_, [](const Child& child) { return !(child.probability > 1e-300); });
-  if (!facts_.has.explicit_model) merge_close_children();
+  if (!facts_.has.explicit_model && !merge_close_children(meter)) return std::nullopt;
   return children_;
 }
 
@@ -114,11 +119,20 @@ void Brancher::list_observations(Action action) {
   for (const Entry& chance : chances_) slot_of_[chance.index] = kUnseen;
 }
 
-void Brancher::sample_observations(Action action, Rng& rng) {
+bool Brancher::sample_observations(Action action, Rng& rng, const BudgetMeter& meter) {
   const std::span<const Entry> entries = moved_.entries;
   draw_stratified(entries, options_.observations, rng, places_);
   joint_.clear();
-  model_.sense({.store = moved_.store, .entries = entries}, action, places_, rng, joint_);
+  const double bytes =
+      static_cast<double>(sizeof(double) * entries.size()) * static_cast<double>(places_.size());
+  if (bytes > 0x1p26) check_memory(bytes, options_.memory, "the likelihoods of one edge");
+  const std::size_t at_once = 1 + kWeightsPerReading / entries.size();
+  for (std::size_t first = 0; first < places_.size(); first += at_once) {
+    if (first > 0 && meter.interrupted()) return false;
+    model_.sense({.store = moved_.store, .entries = entries}, action,
+                 std::span{places_}.subspan(first, std::min(at_once, places_.size() - first)), rng,
+                 joint_);
+  }
   // An observation was drawn with the chance that the whole cloud gives it, so that is divided out.
   sums_.assign(entries.size(), 0);
   for (Index child = 0; child < places_.size(); ++child) {
@@ -140,13 +154,15 @@ void Brancher::sample_observations(Action action, Rng& rng) {
   }
   for (Index child = 0; child < places_.size(); ++child)
     std::ranges::transform(row(child), sums_, row(child).begin(), std::multiplies{});
+  return true;
 }
 
 // Observations that say much the same become one, so an edge where little is seen stays nearly
 // open.
-void Brancher::merge_close_children() {
+bool Brancher::merge_close_children(const BudgetMeter& meter) {
   std::size_t kept = 0;
   for (const Child child : children_) {
+    if (kept * child.weights.size() > kWeightsPerReading && meter.interrupted()) return false;
     Child* nearest = nullptr;
     double least = options_.merge + 1e-12;
     for (Child& other : std::span{children_}.first(kept)) {
@@ -164,6 +180,7 @@ void Brancher::merge_close_children() {
       nearest->weights[at] = (1 - share) * nearest->weights[at] + share * child.weights[at];
   }
   children_.resize(kept);
+  return true;
 }
 
 }  // namespace atpomdp::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -27,13 +28,14 @@ class Brancher {
 
   // Both results last until the next call.
   const CloudModel::Moved& move(const Cloud& cloud, Action action, Rng& rng, Arena& arena);
-  std::span<const Child> branch(Action action, Rng& rng);
+  // Nothing if the meter interrupted it.
+  std::optional<std::span<const Child>> branch(Action action, Rng& rng, const BudgetMeter& meter);
 
  private:
   void move_by_rows(Action action, Rng& rng);
   void list_observations(Action action);
-  void sample_observations(Action action, Rng& rng);
-  void merge_close_children();
+  bool sample_observations(Action action, Rng& rng, const BudgetMeter& meter);
+  bool merge_close_children(const BudgetMeter& meter);
   [[nodiscard]] std::span<double> row(std::size_t child) {
     return std::span{joint_}.subspan(child * moved_.entries.size(), moved_.entries.size());
   }

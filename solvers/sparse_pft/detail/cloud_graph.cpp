@@ -87,10 +87,21 @@ Node* CloudGraph::root(const Cloud& belief, const Request& request, const Budget
   publish(node, 0);
   // What the best sequence has left after one step is likely to serve at the next decision.
   if (node.sequence.size() > 1) shared_.pool.offer(node.sequence.subspan(1));
-  for (Edge& edge : std::span{node.edges, facts_.actions})
-    edge.value.lower = std::max(edge.value.lower, std::min(least_value(steps), edge.value.upper));
+  bound_each_action(node, worker);
   node.hash = hash_of_cloud(node.cloud, steps);
   return adopt(&node);
+}
+
+// A decision gives a lower bound for every action, though no blind policy may begin with it.
+void CloudGraph::bound_each_action(CloudNode& root, Worker& worker) const {
+  for (Action action = 0; action < facts_.actions; ++action) {
+    Interval& value = root.edges[action].value;
+    const double lower = shared_.tables && shared_.optimism == 0
+                             ? shared_.tables->lower().best_after(root.steps, root.cloud.entries,
+                                                                  action, worker.weights)
+                             : least_value(root.steps);
+    value.lower = std::max(value.lower, std::min(lower, value.upper));
+  }
 }
 
 double CloudGraph::least_value(int steps) const {
@@ -161,7 +172,9 @@ void CloudGraph::close(Node& open, Action action, int worker_number) {
       goes_on ? node.sequence.subspan(node.sequence.size() > 1 ? 1 : 0) : Sequence{};
   if (!worker.open_edges.look_at(cloud, steps, hint, rng.split(0))) return;
 
-  const std::span<const Brancher::Child> children = worker.brancher.branch(action, rng);
+  const auto branched = worker.brancher.branch(action, rng, *shared_.meter);
+  if (!branched) return;
+  const std::span<const Brancher::Child> children = *branched;
   const std::span<Branch> branches = worker.arena.reserve<Branch>(children.size());
   CloudNode* nodes = node.children[action] =
       worker.arena.reserve<CloudNode>(children.size()).data();

@@ -60,6 +60,7 @@ class CloudGraph final : public Tree {
   CloudNode make_node(const Cloud& cloud, std::span<const double> weights, int steps,
                       std::uint64_t seed, Worker& worker) const;
   void improve_sequence(CloudNode& node, int tries, Worker& worker) const;
+  void bound_each_action(CloudNode& root, Worker& worker) const;
   void first_visit(CloudNode& node, Worker& worker) const;
   [[nodiscard]] double least_value(int steps) const;
 

@@ -37,9 +37,12 @@ void DeepSearch::prepare(int horizon) { parts_->graph.prepare_tables(horizon); }
 Decision DeepSearch::plan(const Cloud& belief, double alive, const AllowedActions& allowed,
                           const Request& request, const BudgetMeter& meter) {
   auto& [options, graph, refiner, root] = *parts_;
-  root = belief.entries.empty() ? nullptr : graph.root(belief, request, meter);
+  root = nullptr;
+  if (belief.entries.empty())
+    return decide(std::vector<Interval>(graph.facts().actions), 0, Guarantee::estimated);
+  root = graph.root(belief, request, meter);
   if (root == nullptr) {
-    std::vector values(graph.facts().actions, belief.entries.empty() ? 0 : kUnknown);
+    std::vector values(graph.facts().actions, kUnknown);
     allowed.strike_others(values);
     return decide_by_value(values);
   }

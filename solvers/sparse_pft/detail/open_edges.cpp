@@ -14,6 +14,7 @@ OpenEdges::OpenEdges(CloudModel& model, const SparsePftOptions& options, const S
       has_upper_{options.tables && facts_.has.upper_bound},
       has_estimate_{options.tables && facts_.has.value_estimate},
       looks_one_step_{has_lower_ && has_upper_ && facts_.rows},
+      particles_{static_cast<double>(options.particles)},
       most_kept_{std::min<std::uint64_t>(options.memory / 16, 1U << 26U) / (2 * sizeof(double))} {
   if (looks_one_step_) facts_.rows = facts_.rows->forfeiting();
 }
@@ -101,7 +102,7 @@ bool OpenEdges::value_particles(const Cloud& cloud, int steps, const Rng& rng) {
     if (has_lower_) lowers.front() = model_.own_lower(cloud.store, particle, steps);
     for (std::size_t column = 0; column < sequences_.size(); ++column) {
       Rng stream = luck;
-      lowers[column] = model_.follow(cloud.store, particle, sequences_[column], steps, stream);
+      lowers[column] = return_from(cloud, cloud.entries[at], sequences_[column], steps, stream);
     }
     Rng stream = luck;
     upper_rows_[at] = has_upper_ ? model_.own_upper(cloud.store, particle, steps)
@@ -167,11 +168,23 @@ void OpenEdges::add_optimism(Interval& value, std::span<Edge> edges) const {
   for (const Edge& edge : edges) value.lower = std::max(value.lower, edge.value.lower);
 }
 
+// A heavy particle stands for several, so it plays the sequence more than once.
+double OpenEdges::return_from(const Cloud& cloud, Entry particle, Sequence sequence, int steps,
+                              Rng& rng) {
+  constexpr double kMostPlays = 32;
+  const auto plays =
+      static_cast<int>(std::clamp(particle.probability * particles_ / 2, 1.0, kMostPlays));
+  double sum = 0;
+  for (int play = 0; play < plays; ++play)
+    sum += model_.follow(cloud.store, particle.index, sequence, steps, rng);
+  return sum / plays;
+}
+
 double OpenEdges::mean_return(const Cloud& cloud, Sequence sequence, int steps, Rng rng) {
   double mean = 0;
   for (const auto& [at, weight] : cloud.entries) {
     if (is_interrupted()) return kUnknown;
-    mean += weight * model_.follow(cloud.store, at, sequence, steps, rng);
+    mean += weight * return_from(cloud, {at, weight}, sequence, steps, rng);
   }
   return mean;
 }

@@ -55,6 +55,7 @@ class OpenEdges {
   Index row_of_state(Index state, int steps);
   bool value_particles(const Cloud& cloud, int steps, const Rng& rng);
   double upper_estimate(const Cloud& cloud, Index at, int steps, Rng& rng);
+  double return_from(const Cloud& cloud, Entry particle, Sequence sequence, int steps, Rng& rng);
   double mean_return(const Cloud& cloud, Sequence sequence, int steps, Rng rng);
   bool is_interrupted();
 
@@ -65,6 +66,7 @@ class OpenEdges {
   bool has_upper_;
   bool has_estimate_;
   bool looks_one_step_;  // with both bounds and rows, each action gets its own upper bound
+  double particles_;
   std::uint64_t most_kept_;
 
   // The rows of the particles in hand, and the first action of each lower column if it has one.

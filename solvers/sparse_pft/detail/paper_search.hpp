@@ -54,8 +54,6 @@ class PaperSearch {
           meter);
     }
     tree_->add_counts(decision);
-    decision.confidence = sampling_confidence(options_, bounds.size(), model_.reward_range(),
-                                              model_.discount(), request.horizon);
     return decision;
   }
 

@@ -96,7 +96,8 @@ class ParticleTree final : public Tree {
     auto& prediction = worker.walker.expand(node.belief, action, node.steps, node.rng);
     const std::span<Branch> branches =
         worker.arena.template filled<Branch>(prediction.readings.size());
-    for (std::size_t at = 0; at < branches.size(); ++at) {
+    for (std::size_t at = 0; at < branches.size() && worker.walker.has_time(options_.particles);
+         ++at) {
       const auto& [observation, probability, index] = prediction.readings[at];
       const Particles posterior = worker.walker.sampler().weigh(action, observation, prediction);
       branches[at] = bounded(posterior, node.steps - 1, node.rng.split(at), worker);

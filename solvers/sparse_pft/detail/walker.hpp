@@ -59,6 +59,10 @@ class alignas(64) SampledWalker {
   }
   [[nodiscard]] Sampler<Model>& sampler() { return sampler_; }
 
+  [[nodiscard]] bool has_time(std::size_t particles) {
+    return budget_->has_time(tally_, particles);
+  }
+
   // Samples a closed edge into the buffers for `steps` left.
   Prediction& expand(Particles belief, Action action, int steps, Rng rng) {
     Prediction& prediction = levels_[steps - 1];
@@ -101,13 +105,13 @@ class alignas(64) SampledWalker {
     double later = 0;
     if (closed) {
       sampler_.observe(action, observations_, rng, prediction);
-      for (std::size_t at = 0; at < prediction.readings.size(); ++at) {
+      for (std::size_t at = 0; at < prediction.readings.size() && has_time(count); ++at) {
         const auto& [observation, probability, index] = prediction.readings[at];
         later += probability * value(side, sampler_.weigh(action, observation, prediction), rest,
                                      rng.split(at), count);
       }
     } else if (side == Side::upper) {
-      for (std::size_t at = 0; at < prediction.particles.size(); ++at) {
+      for (std::size_t at = 0; at < prediction.particles.size() && has_time(1); ++at) {
         const auto& [state, weight] = prediction.particles[at];
         later += prediction.alive * weight * revealed_value(state, rest, rng, at);
       }

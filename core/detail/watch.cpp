@@ -5,8 +5,6 @@
 namespace atpomdp::detail {
 namespace {
 
-constexpr double kSetUpShare = 0.3;
-
 thread_local const Watch* current_watch = nullptr;
 
 }  // namespace
@@ -31,9 +29,9 @@ void Watch::note_search(std::span<const Interval> actions, std::uint64_t closed_
     current_watch->options_.on_search(actions, closed_edges);
 }
 
-bool Watch::is_late() {
+bool Watch::has_spent(double share) {
   return current_watch != nullptr && current_watch->options_.seconds &&
-         current_watch->clock_.seconds() >= kSetUpShare * *current_watch->options_.seconds;
+         current_watch->clock_.seconds() >= share * *current_watch->options_.seconds;
 }
 
 }  // namespace atpomdp::detail

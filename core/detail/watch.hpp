@@ -39,8 +39,8 @@ class Watch {
   // `share` is how much of the task is done. Throws Interrupted if set-up must end.
   static void note_set_up(std::string_view task, double share);
   static void note_search(std::span<const Interval> actions, std::uint64_t closed_edges);
-  // Whether set-up has had its part of the time, and should settle for what it has.
-  [[nodiscard]] static bool is_late();
+  // Whether set-up has had this share of its time.
+  [[nodiscard]] static bool has_spent(double share);
 
  private:
   Options options_;

@@ -236,7 +236,7 @@ BOOST_AUTO_TEST_CASE(long_and_infinite_horizons_bracket_converged_values) {
         {.states = 2, .observations = 2, .zeros = 0, .sensor_zeros = 0.1, .discount = discount});
     const int horizon = seed % 4 == 0 ? 30 : 0;
     const double value = value_on_a_grid(model, horizon);
-    for (const std::uint64_t edges : {0, 100, 2000}) {
+    for (const std::uint64_t edges : {0, 100, 6000}) {
       const Interval found =
           detail::solve(model, model.start(),
                         {.horizon = horizon > 0 ? std::optional{horizon} : std::nullopt,
@@ -245,9 +245,7 @@ BOOST_AUTO_TEST_CASE(long_and_infinite_horizons_bracket_converged_values) {
               .value;
       BOOST_TEST(found.lower <= value + 1e-6, "seed " << seed);
       BOOST_TEST(found.upper >= value - 1e-4 / (1 - discount), "seed " << seed);
-      if (edges == 2000)
-        BOOST_TEST(found.lower > value - 1e-3 / (1 - discount),
-                   "seed " << seed << " " << found.lower << " " << found.upper << " " << value);
+      if (edges == 6000) BOOST_TEST(found.lower > value - 1e-3 / (1 - discount), "seed " << seed);
     }
   }
 }

@@ -149,7 +149,7 @@ std::vector<double> LowerTable::repeated_for_ever(Action action) const {
   const double least = infinite_horizon_range(model_).lower;
   Pass pass{.task = kLowerTask, .part = part_of(action, model_.action_count())};
   std::vector<double> values(model_.state_count());
-  const Settling settling = table_settling(model_, values.size() * model_.action_count());
+  const Settling settling = table_settling(model_, values.size() * model_.action_count(), 0.3);
   const Interval error = settle(values, settling, [&](bool backwards) {
     pass.backwards = backwards;
     for_each_live_state(model_, pass, [&](Index state, int) {

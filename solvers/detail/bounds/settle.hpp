@@ -16,9 +16,9 @@ struct Settling {
 };
 
 // Value iteration, from any values. sweep(backwards) makes one Gauss-Seidel pass over them in
-// place, with a Bellman backup. A round is a pass in each direction. After the first few, each
-// starts from the mix of the last ones' results that would have changed least (Anderson, 1965), so
-// a discount near 1 takes few more rounds than any other.
+// place, with a Bellman backup. A round is a pass in each direction. Later ones each start from the
+// mix of the last ones' results that would have changed least (Anderson, 1965), so a discount near
+// 1 takes few more rounds than any other.
 //
 // Returns what must be added to every value to bound the fixed point from below and from above.
 // That holds wherever it stops (Porteus, 1971), so stopping early costs only tightness.

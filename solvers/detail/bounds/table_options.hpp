@@ -78,12 +78,13 @@ inline double value_on_leaving(const ExplicitView& model, Index state, Action ac
   return stay == 0 ? value : value / (1 - model.discount() * stay);
 }
 
-// For a table whose pass takes this many steps. The work is limited to a few seconds.
-inline Settling table_settling(const ExplicitView& model, std::size_t steps) {
+// For a table whose pass takes this many steps. The work is limited to a few seconds, and it ends
+// once set-up has had this share of its time.
+inline Settling table_settling(const ExplicitView& model, std::size_t steps, double share) {
   return {.discount = model.discount(),
           .tolerance = 1e-10 * model.reward_range().gap(),
           .most_rounds = std::clamp<std::size_t>(100'000'000 / (steps + 1), 100, 20'000),
-          .is_late = Watch::is_late};
+          .is_late = [share] { return Watch::has_spent(share); }};
 }
 
 // The most and least that an episode with no end can earn.

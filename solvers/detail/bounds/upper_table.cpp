@@ -103,7 +103,8 @@ void UpperTable::add_level(const Pass& pass) {
 void UpperTable::settle_mdp() {
   Level& only = levels_.front();
   const std::size_t actions = model_.action_count();
-  const Settling settling = table_settling(model_, model_.state_count() * actions);
+  // Cut off early, it leaves a bound so loose that no search could make up for it.
+  const Settling settling = table_settling(model_, model_.state_count() * actions, 0.8);
   const Interval error = settle(only.best, settling, [&](bool backwards) {
     for_each_live_state(
         model_, {.task = kUpperTask, .backwards = backwards}, [&](Index state, int) {
@@ -129,7 +130,7 @@ void UpperTable::settle_informed() {
   Level& only = levels_.front();
   const std::size_t actions = model_.action_count();
   std::vector<double> values = only.actions;
-  const Settling settling = table_settling(model_, informed_->work());
+  const Settling settling = table_settling(model_, informed_->work(), 0.3);
   const Interval error = settle(values, settling, [&](bool backwards) {
     for_each_live_state(
         model_, {.task = kUpperTask, .backwards = backwards}, [&](Index state, int) {

@@ -73,8 +73,9 @@ std::optional<std::span<const Brancher::Child>> Brancher::branch(Action action, 
   children_.clear();
   if (facts_.has.explicit_model) {
     list_observations(action);
-  } else if (!sample_observations(action, rng, meter)) {
-    return std::nullopt;
+  } else {
+    if (!draw_observations(action, rng, meter)) return std::nullopt;
+    share_out_weights();
   }
   for (std::size_t at = 0; at < children_.size(); ++at) {
     Child& child = children_[at];
@@ -119,24 +120,29 @@ void Brancher::list_observations(Action action) {
   for (const Entry& chance : chances_) slot_of_[chance.index] = kUnseen;
 }
 
-bool Brancher::sample_observations(Action action, Rng& rng, const BudgetMeter& meter) {
+// Each observation gets a child, and a row of likelihoods. False if the meter interrupted it.
+bool Brancher::draw_observations(Action action, Rng& rng, const BudgetMeter& meter) {
   const std::span<const Entry> entries = moved_.entries;
   draw_stratified(entries, options_.observations, rng, places_);
-  joint_.clear();
   const double bytes =
       static_cast<double>(sizeof(double) * entries.size()) * static_cast<double>(places_.size());
   if (bytes > 0x1p26) check_memory(bytes, options_.memory, "the likelihoods of one edge");
-  const std::size_t at_once = 1 + kWeightsPerReading / entries.size();
-  for (std::size_t first = 0; first < places_.size(); first += at_once) {
-    if (first > 0 && meter.interrupted()) return false;
-    model_.sense({.store = moved_.store, .entries = entries}, action,
-                 std::span{places_}.subspan(first, std::min(at_once, places_.size() - first)), rng,
-                 joint_);
+  joint_.clear();
+  for (const Index place : places_) {
+    if (joint_.size() > kWeightsPerReading && meter.interrupted()) return false;
+    children_.push_back({static_cast<Index>(children_.size()), 0, {}});
+    model_.sense({.store = moved_.store, .entries = entries}, action, place, rng, joint_);
   }
+  return true;
+}
+
+// Turns each child's likelihoods into its part of each particle's weight.
+void Brancher::share_out_weights() {
+  const std::span<const Entry> entries = moved_.entries;
+  const Index drawn = children_.size();
   // An observation was drawn with the chance that the whole cloud gives it, so that is divided out.
   sums_.assign(entries.size(), 0);
-  for (Index child = 0; child < places_.size(); ++child) {
-    children_.push_back({child, 0, {}});
+  for (Index child = 0; child < drawn; ++child) {
     const std::span<double> likelihoods = row(child);
     double chance = 0;
     for (std::size_t at = 0; at < entries.size(); ++at)
@@ -145,16 +151,15 @@ bool Brancher::sample_observations(Action action, Rng& rng, const BudgetMeter& m
     for (std::size_t at = 0; at < entries.size(); ++at) sums_[at] += likelihoods[at] *= scale;
   }
   // One more child has the particles that explain none of them.
-  children_.push_back({static_cast<Index>(places_.size()), 0, {}});
+  children_.push_back({drawn, 0, {}});
   joint_.resize(joint_.size() + entries.size());
   for (std::size_t at = 0; at < entries.size(); ++at) {
     const bool is_explained = sums_[at] > kUnexplained;
-    if (!is_explained) row(places_.size())[at] = entries[at].probability;
+    if (!is_explained) row(drawn)[at] = entries[at].probability;
     sums_[at] = is_explained ? entries[at].probability / sums_[at] : 0;
   }
-  for (Index child = 0; child < places_.size(); ++child)
+  for (Index child = 0; child < drawn; ++child)
     std::ranges::transform(row(child), sums_, row(child).begin(), std::multiplies{});
-  return true;
 }
 
 // Observations that say much the same become one, so an edge where little is seen stays nearly

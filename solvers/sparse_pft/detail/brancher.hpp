@@ -34,7 +34,8 @@ class Brancher {
  private:
   void move_by_rows(Action action, Rng& rng);
   void list_observations(Action action);
-  bool sample_observations(Action action, Rng& rng, const BudgetMeter& meter);
+  bool draw_observations(Action action, Rng& rng, const BudgetMeter& meter);
+  void share_out_weights();
   bool merge_close_children(const BudgetMeter& meter);
   [[nodiscard]] std::span<double> row(std::size_t child) {
     return std::span{joint_}.subspan(child * moved_.entries.size(), moved_.entries.size());

@@ -41,9 +41,9 @@ class CloudModel {
 
   // Samples one step of each particle.
   virtual void move(const Cloud& cloud, Action action, Rng& rng, Arena& arena, Moved& out) = 0;
-  // Takes an observation from each of these places of a cloud that has just moved. Each adds a row
-  // of likelihoods, over the cloud's entries.
-  virtual void sense(const Cloud& cloud, Action action, std::span<const Index> places, Rng& rng,
+  // Takes an observation from this place of a cloud that has just moved, and adds its likelihood
+  // for each of the entries.
+  virtual void sense(const Cloud& cloud, Action action, Index place, Rng& rng,
                      std::vector<double>& likelihoods) = 0;
 
   // These are about one particle of a store, or one state.
@@ -106,19 +106,17 @@ class CloudModelOf final : public CloudModel {
         is_finite ? nullptr : keep_particles<Complete<Model>, State>(model_, moved_, arena).data();
   }
 
-  void sense(const Cloud& cloud, Action action, std::span<const Index> places, Rng& rng,
+  void sense(const Cloud& cloud, Action action, Index place, Rng& rng,
              std::vector<double>& likelihoods) override {
-    for (const Index place : places) {
-      const auto seen = senses_apart()
-                            ? model_.sample_observation(
-                                  action, state_of(cloud.store, cloud.entries[place].index), rng)
-                            : sensed_[place];
-      const std::size_t first = likelihoods.size();
-      for (const Entry& entry : cloud.entries)
-        likelihoods.push_back(model_.likelihood(action, state_of(cloud.store, entry.index), seen));
-      if (!(likelihoods[first + place] > 0))
-        throw InputError{"the model gives likelihood 0 to an observation that its own step drew"};
-    }
+    const auto seen = senses_apart()
+                          ? model_.sample_observation(
+                                action, state_of(cloud.store, cloud.entries[place].index), rng)
+                          : sensed_[place];
+    const std::size_t first = likelihoods.size();
+    for (const Entry& entry : cloud.entries)
+      likelihoods.push_back(model_.likelihood(action, state_of(cloud.store, entry.index), seen));
+    if (!(likelihoods[first + place] > 0))
+      throw InputError{"the model gives likelihood 0 to an observation that its own step drew"};
   }
 
   [[nodiscard]] double own_lower(const void* store, Index at, int steps) const override {

@@ -174,8 +174,8 @@ BOOST_AUTO_TEST_CASE(a_cancelled_search_stops_within_one_edge) {
     BOOST_TEST((asked > 0 && asked < 20'000));
   };
   check(SparsePft{model, {.particles = 2000, .observations = 2000}});
-  for (const PftAlgorithm algorithm : kAlgorithms)
-    check(AtSparsePft{model, {.particles = 2000, .observations = 2000, .algorithm = algorithm}});
+  check(AtSparsePft{model, {.particles = 2000, .observations = 2000}});
+  check(AtSparsePft{model, {.particles = 2000, .observations = 2000, .pattern = "cc"}});
 }
 
 BOOST_AUTO_TEST_CASE(theorem_two_is_called_vacuous_when_it_is) {

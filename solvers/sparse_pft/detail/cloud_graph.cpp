@@ -137,16 +137,17 @@ void CloudGraph::improve_sequence(CloudNode& node, int tries, Worker& worker) co
       std::max(bounds.lower, value.lower + shared_.optimism * (bounds.upper - value.lower));
 }
 
-// An action that the belief does not allow is worth as much as a dead end.
+// Strikes the actions that the belief does not allow. If that leaves none, it is a dead end.
 void CloudGraph::first_visit(CloudNode& node, Worker& worker) const {
   node.children = worker.arena.filled<CloudNode*>(facts_.actions).data();
   if (facts_.rows ? !facts_.rows->has_legal_actions() : !facts_.has.legal_actions) return;
-  std::optional<double> least;
-  for (Action action = 0; action < facts_.actions; ++action) {
-    if (worker.model->allows(node.cloud, action)) continue;
-    if (!least) least = least_value(node.steps);
-    node.edges[action].close(*least, {});
+  const std::span edges{node.edges, facts_.actions};
+  for (Action action = 0; action < edges.size(); ++action) {
+    if (!worker.model->allows(node.cloud, action)) edges[action].value = {kNotAllowed, kNotAllowed};
   }
+  if (edges[best_upper(edges)].value.upper != kNotAllowed) return;
+  const double least = least_value(node.steps);
+  edges.front().value = {least, least};
 }
 
 void CloudGraph::survey(Visit& visit, int worker_number) {

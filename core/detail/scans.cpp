@@ -97,7 +97,8 @@ void weigh_rows_here(const Table& table, Positions positions, const double* weig
 std::size_t best_column_here(const Columns& columns, Positions positions, const float* weights,
                              float* scratch) {
   const Line tag;
-  const auto& [blocks, count] = columns;
+  const std::span<const float* const> blocks = columns.blocks;
+  const std::size_t count = columns.count;
   const auto lowest = hn::Set(tag, std::numeric_limits<float>::lowest());
   const auto offset_of = [](std::uint32_t at) { return std::size_t{at} * kColumns; };
   auto largest = lowest;
@@ -126,7 +127,8 @@ std::size_t best_column_here(const Columns& columns, Positions positions, const 
 
 HWY_INLINE void fit_columns(const Columns& columns, std::span<const float> inverses, float* fits) {
   const Line tag;
-  const auto& [blocks, count] = columns;
+  const std::span<const float* const> blocks = columns.blocks;
+  const std::size_t count = columns.count;
   const auto store = [&](auto ratio, std::size_t first) {
     const auto matters = hn::And(counted(first, count), hn::Lt(ratio, hn::Set(tag, 1e4F)));
     hn::StoreU(hn::IfThenElseZero(matters, hn::Div(hn::Set(tag, 1), ratio)), tag, fits + first);

@@ -95,9 +95,10 @@ double value_of_graph(const TableModel& model, const detail::Policy& first, int 
     if (is_new) pairs.push_back({node, state});
     return entry->second;
   };
-  const Belief start = model.start();
+  const Belief& start = model.start();
   for (const Entry& entry : start.entries())
     place(static_cast<const PolicyNode*>(&first), entry.index);
+  // NOLINTNEXTLINE(modernize-loop-convert): the list grows
   for (std::size_t at = 0; at < pairs.size(); ++at) {
     const PolicyNode& node = *pairs[at].node;
     for (const auto& [to, moved] : model.transitions(pairs[at].state, node.action)) {

@@ -169,8 +169,8 @@ void CloudGraph::close(Node& open, Action action, int worker_number) {
   const int steps = std::max(node.steps - 1, kInfiniteHorizon);
   const Cloud cloud{.store = moved.store, .entries = moved.entries};
   const bool goes_on = !node.sequence.empty() && node.sequence.front() == action;
-  const Sequence hint =
-      goes_on ? node.sequence.subspan(node.sequence.size() > 1 ? 1 : 0) : Sequence{};
+  const ActionSequence hint =
+      goes_on ? node.sequence.subspan(node.sequence.size() > 1 ? 1 : 0) : ActionSequence{};
   if (!worker.open_edges.look_at(cloud, steps, hint, rng.split(0))) return;
 
   const auto branched = worker.brancher.branch(action, rng, *shared_.meter);

@@ -37,7 +37,7 @@ class CloudGraph final : public Tree {
   struct CloudNode : Node {
     Cloud cloud;
     std::uint64_t seed;              // of its samples; its path alone decides it
-    Sequence sequence;               // behind its first lower bound, if one is
+    ActionSequence sequence;         // behind its first lower bound, if one is
     CloudNode** children = nullptr;  // for each closed edge, one for each branch
     std::uint64_t hash = 0;
     bool has_news = false;  // its sequence is its own find, and not yet in the pool

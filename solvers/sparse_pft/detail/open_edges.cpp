@@ -25,7 +25,7 @@ void OpenEdges::forget() {
   lower_rows_.clear();
 }
 
-bool OpenEdges::look_at(const Cloud& cloud, int steps, Sequence hint, const Rng& rng) {
+bool OpenEdges::look_at(const Cloud& cloud, int steps, ActionSequence hint, const Rng& rng) {
   const std::size_t count = cloud.entries.size();
   while (positions_.size() < count) positions_.push_back(positions_.size());
   row_of_.resize(count);
@@ -54,9 +54,9 @@ bool OpenEdges::look_at(const Cloud& cloud, int steps, Sequence hint, const Rng&
   }
   if (uses_sequences()) {
     for (std::size_t at = 0; at < shared_.pool.size(); ++at) sequences_.push_back(shared_.pool[at]);
-    const auto is_hint = [&](Sequence each) { return std::ranges::equal(each, hint); };
+    const auto is_hint = [&](ActionSequence each) { return std::ranges::equal(each, hint); };
     if (!hint.empty() && std::ranges::none_of(sequences_, is_hint)) sequences_.push_back(hint);
-    for (const Sequence sequence : sequences_) first_actions_.push_back(sequence.front());
+    for (const ActionSequence sequence : sequences_) first_actions_.push_back(sequence.front());
   }
   return value_particles(cloud, steps_ahead(steps), rng);
 }
@@ -169,8 +169,8 @@ void OpenEdges::add_optimism(Interval& value, std::span<Edge> edges) const {
 }
 
 // A heavy particle stands for several, so it plays the sequence more than once.
-double OpenEdges::return_from(const Cloud& cloud, Entry particle, Sequence sequence, int steps,
-                              Rng& rng) {
+double OpenEdges::return_from(const Cloud& cloud, Entry particle, ActionSequence sequence,
+                              int steps, Rng& rng) {
   constexpr double kMostPlays = 32;
   const auto plays =
       static_cast<int>(std::clamp(particle.probability * particles_ / 2, 1.0, kMostPlays));
@@ -180,7 +180,7 @@ double OpenEdges::return_from(const Cloud& cloud, Entry particle, Sequence seque
   return sum / plays;
 }
 
-double OpenEdges::mean_return(const Cloud& cloud, Sequence sequence, int steps, Rng rng) {
+double OpenEdges::mean_return(const Cloud& cloud, ActionSequence sequence, int steps, Rng rng) {
   double mean = 0;
   for (const auto& [at, weight] : cloud.entries) {
     if (is_interrupted()) return kUnknown;
@@ -189,7 +189,7 @@ double OpenEdges::mean_return(const Cloud& cloud, Sequence sequence, int steps, 
   return mean;
 }
 
-OpenEdges::Bounds OpenEdges::improve(const Cloud& cloud, int steps, Sequence best, int tries,
+OpenEdges::Bounds OpenEdges::improve(const Cloud& cloud, int steps, ActionSequence best, int tries,
                                      const Rng& rng) {
   steps = steps_ahead(steps);
   best_.assign(best.begin(), best.end());
@@ -213,7 +213,7 @@ OpenEdges::Bounds OpenEdges::improve(const Cloud& cloud, int steps, Sequence bes
     value = found;
     best_.swap(trial_);
   }
-  return {.value = {value, value}, .sequence = value > known ? best_ : Sequence{}};
+  return {.value = {value, value}, .sequence = value > known ? best_ : ActionSequence{}};
 }
 
 // Reading the clock costs as much as a few cheap steps.

@@ -30,7 +30,8 @@ class OpenEdges {
 
   struct Bounds {
     Interval value;
-    Sequence sequence{};  // behind the lower bound, if one is; it lasts until the pool changes
+    ActionSequence
+        sequence{};  // behind the lower bound, if one is; it lasts until the pool changes
   };
 
   OpenEdges(CloudModel& model, const SparsePftOptions& options, const Shared& shared);
@@ -39,13 +40,13 @@ class OpenEdges {
   void forget();
 
   // It tries `hint` beside the pool's sequences. False if the meter interrupted it.
-  bool look_at(const Cloud& cloud, int steps, Sequence hint, const Rng& rng);
+  bool look_at(const Cloud& cloud, int steps, ActionSequence hint, const Rng& rng);
   // Bounds the cloud under these weights, and each of its actions.
   Bounds read(std::span<const double> weights, std::span<Edge> edges);
 
   // Tries this many sequences near the best one, which earns `value`, or from the model's rollouts.
   // Gives the better one that it found and its value, or no sequence.
-  Bounds improve(const Cloud& cloud, int steps, Sequence best, int tries, const Rng& rng);
+  Bounds improve(const Cloud& cloud, int steps, ActionSequence best, int tries, const Rng& rng);
 
  private:
   [[nodiscard]] int steps_ahead(int steps) const {
@@ -55,8 +56,9 @@ class OpenEdges {
   Index row_of_state(Index state, int steps);
   bool value_particles(const Cloud& cloud, int steps, const Rng& rng);
   double upper_estimate(const Cloud& cloud, Index at, int steps, Rng& rng);
-  double return_from(const Cloud& cloud, Entry particle, Sequence sequence, int steps, Rng& rng);
-  double mean_return(const Cloud& cloud, Sequence sequence, int steps, Rng rng);
+  double return_from(const Cloud& cloud, Entry particle, ActionSequence sequence, int steps,
+                     Rng& rng);
+  double mean_return(const Cloud& cloud, ActionSequence sequence, int steps, Rng rng);
   bool is_interrupted();
 
   CloudModel& model_;
@@ -73,7 +75,7 @@ class OpenEdges {
   scans::Table uppers_{};
   scans::Table lowers_{};
   std::vector<Action> first_actions_;
-  std::vector<Sequence> sequences_;
+  std::vector<ActionSequence> sequences_;
   std::vector<Index> row_of_;
   std::vector<std::uint32_t> positions_;
   std::vector<double> upper_rows_;

@@ -15,7 +15,7 @@ void SequencePool::note_use(std::size_t at) const {
   std::atomic_ref{members_[at].last_used}.store(offers_, std::memory_order_relaxed);
 }
 
-void SequencePool::offer(Sequence sequence) {
+void SequencePool::offer(ActionSequence sequence) {
   const auto is_it = [&](const Member& member) {
     return std::ranges::equal(member.actions, sequence);
   };

@@ -10,18 +10,18 @@
 namespace atpomdp::detail {
 
 // A blind policy: these actions, and then the last of them again and again.
-using Sequence = std::span<const Action>;
+using ActionSequence = std::span<const Action>;
 
 // The few blind policies that all the nodes of a search try. One that a node finds better than
 // these joins them, and the one that has gone longest without being the best makes way.
 class SequencePool {
  public:
   [[nodiscard]] std::size_t size() const { return members_.size(); }
-  [[nodiscard]] Sequence operator[](std::size_t at) const { return members_[at].actions; }
+  [[nodiscard]] ActionSequence operator[](std::size_t at) const { return members_[at].actions; }
 
   // Tasks may call this together. They all write the same time, so their order does not matter.
   void note_use(std::size_t at) const;
-  void offer(Sequence sequence);
+  void offer(ActionSequence sequence);
   void clear();
 
  private:

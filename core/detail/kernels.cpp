@@ -14,10 +14,8 @@ namespace atpomdp::detail::kernels {
 namespace HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-// Folds the products of four rows with the vector, lane by lane. Four rows at once hide the
-// latency of each row's chain of additions.
-template <bool kSum>
-void fold_products(Rows rows, std::span<const double> vector, double* out) {
+// Four rows at once hide the latency of each row's chain of additions.
+void vector_dot_products(Rows rows, std::span<const double> vector, double* out) {
   const hn::CappedTag<double, kLanes> tag;
   for (std::size_t first = 0; first < rows.size(); first += 4) {
     const std::size_t count = std::min<std::size_t>(4, rows.size() - first);
@@ -33,14 +31,10 @@ void fold_products(Rows rows, std::span<const double> vector, double* out) {
       auto total3 = total0;
       for (std::size_t at = lane; at < vector.size(); at += kLanes) {
         const auto factor = hn::LoadU(tag, vector.data() + at);
-        const auto product0 = hn::Mul(hn::LoadU(tag, row0 + at), factor);
-        const auto product1 = hn::Mul(hn::LoadU(tag, row1 + at), factor);
-        const auto product2 = hn::Mul(hn::LoadU(tag, row2 + at), factor);
-        const auto product3 = hn::Mul(hn::LoadU(tag, row3 + at), factor);
-        total0 = kSum ? hn::Add(total0, product0) : hn::Max(total0, product0);
-        total1 = kSum ? hn::Add(total1, product1) : hn::Max(total1, product1);
-        total2 = kSum ? hn::Add(total2, product2) : hn::Max(total2, product2);
-        total3 = kSum ? hn::Add(total3, product3) : hn::Max(total3, product3);
+        total0 = hn::Add(total0, hn::Mul(hn::LoadU(tag, row0 + at), factor));
+        total1 = hn::Add(total1, hn::Mul(hn::LoadU(tag, row1 + at), factor));
+        total2 = hn::Add(total2, hn::Mul(hn::LoadU(tag, row2 + at), factor));
+        total3 = hn::Add(total3, hn::Mul(hn::LoadU(tag, row3 + at), factor));
       }
       hn::StoreU(total0, tag, &lanes[0][lane]);
       hn::StoreU(total1, tag, &lanes[1][lane]);
@@ -49,17 +43,9 @@ void fold_products(Rows rows, std::span<const double> vector, double* out) {
     }
     for (std::size_t row = 0; row < count; ++row) {
       const auto& [a, b, c, d] = lanes[row];
-      out[first + row] = kSum ? (a + b) + (c + d) : std::max(std::max(a, b), std::max(c, d));
+      out[first + row] = (a + b) + (c + d);
     }
   }
-}
-
-void vector_dot_products(Rows rows, std::span<const double> vector, double* out) {
-  fold_products<true>(rows, vector, out);
-}
-
-void vector_max_products(Rows rows, std::span<const double> vector, double* out) {
-  fold_products<false>(rows, vector, out);
 }
 
 void vector_sample_rows(const AliasRows& rows, std::span<Index> items, std::uint64_t key) {
@@ -100,15 +86,10 @@ HWY_AFTER_NAMESPACE();
 namespace atpomdp::detail::kernels {
 
 HWY_EXPORT(vector_dot_products);
-HWY_EXPORT(vector_max_products);
 HWY_EXPORT(vector_sample_rows);
 
 void dot_products(Rows rows, std::span<const double> vector, double* out) {
   HWY_DYNAMIC_DISPATCH(vector_dot_products)(rows, vector, out);
-}
-
-void max_products(Rows rows, std::span<const double> vector, double* out) {
-  HWY_DYNAMIC_DISPATCH(vector_max_products)(rows, vector, out);
 }
 
 void sample_rows(const AliasRows& rows, std::span<Index> items, std::uint64_t key) {
@@ -126,16 +107,6 @@ void dot_products(Rows rows, std::span<const double> vector, double* out) {
       }
     }
     *out++ = (sums[0] + sums[1]) + (sums[2] + sums[3]);
-  }
-}
-
-void max_products(Rows rows, std::span<const double> vector, double* out) {
-  for (const double* row : rows) {
-    double largest = 0;
-    for (std::size_t at = 0; at < vector.size(); ++at) {
-      largest = std::max(largest, row[at] * vector[at]);
-    }
-    *out++ = largest;
   }
 }
 

@@ -39,15 +39,11 @@ using Rows = std::span<const double* const>;
 // out[i] = the sum over j of rows[i][j] * vector[j].
 void dot_products(Rows rows, std::span<const double> vector, double* out);
 
-// out[i] = the largest rows[i][j] * vector[j], for entries that are not negative.
-void max_products(Rows rows, std::span<const double> vector, double* out);
-
 // The particle step: replaces each item by a sample from its row.
 void sample_rows(const AliasRows& rows, std::span<Index> items, std::uint64_t key);
 
 namespace scalar {
 void dot_products(Rows rows, std::span<const double> vector, double* out);
-void max_products(Rows rows, std::span<const double> vector, double* out);
 void sample_rows(const AliasRows& rows, std::span<Index> items, std::uint64_t key,
                  std::size_t first = 0);
 }  // namespace scalar

@@ -50,9 +50,6 @@ BOOST_AUTO_TEST_CASE(vector_products_equal_scalar_ones_bit_for_bit) {
       BOOST_CHECK_CLOSE(
           vector[0], std::inner_product(data[0].begin(), data[0].end(), data.back().begin(), 0.0),
           1e-10);
-      kernels::max_products(rows, data.back(), vector.data());
-      kernels::scalar::max_products(rows, data.back(), scalar.data());
-      BOOST_TEST(vector == scalar);
     }
   });
 }

@@ -32,8 +32,9 @@ struct SparsePftOptions {
   PftAlgorithm algorithm = PftAlgorithm::deep;
   // Sampled observations share a child if their beliefs differ by at most this, in total variation.
   double merge = 0.1;
-  // Raises the lower bound of an open edge by this share of its gap, which makes it a guess at the
-  // value. By default it is 0.5 with `tail` or a horizon of 20 or more, and otherwise 0.
+  // Raises the lower bound of an open edge by at least this share of its gap, which makes it a
+  // guess at the value. By default it is 0.5 with `tail` or a horizon of 20 or more, and otherwise
+  // 0.
   std::optional<double> optimism{};
   // Every node looks as far ahead as the root, and tables bound the infinite horizon. The horizon
   // still limits the search's depth. Needs a discount below 1.

@@ -3,6 +3,7 @@
 #include <atpomdp/core/bayes.hpp>
 #include <atpomdp/core/tests/random_models.hpp>
 #include <atpomdp/solvers/sparse_pft/at_sparse_pft.hpp>
+#include <atpomdp/solvers/sparse_pft/detail/open_edges.hpp>
 #include <atpomdp/solvers/sparse_pft/sparse_pft.hpp>
 #include <atpomdp/solvers/tests/enumeration.hpp>
 
@@ -256,6 +257,27 @@ BOOST_AUTO_TEST_CASE(it_sees_a_prize_that_is_far_off) {
       ParticleBelief<Corridor::State>{{{{}, 1}}}, {.horizon = 90, .budget = {.edges = 20}});
   BOOST_TEST(decision.action == 1U);
   BOOST_CHECK_CLOSE(decision.bounds[1].lower, 10 * std::pow(0.99, Corridor::kLength), 1e-6);
+}
+
+BOOST_AUTO_TEST_CASE(the_first_blind_policies_are_the_best_of_many_actions) {
+  Tables tables = random_model(3, {.actions = 40, .discount = 1}).tables();
+  for (std::size_t at = 0; at < tables.rewards.size(); ++at)
+    tables.rewards[at] = at % 40 == 2 ? 1 : 0;
+  const TableModel model{tables};
+  const Decision decision = AtSparsePft{model, {.tables = false, .optimism = 0}}.plan(
+      model.start(), {.horizon = 30, .budget = {.edges = 0}});
+  BOOST_TEST(decision.action == 2U);
+  BOOST_CHECK_CLOSE(decision.bounds[2].lower, 30, 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(optimism_rises_with_certainty_but_leaves_a_gap) {
+  const auto share = [](std::size_t particles, double optimism) {
+    return detail::optimism_for(Dense(particles, 1.0 / particles), optimism);
+  };
+  BOOST_CHECK_CLOSE(share(10'000, 0.25), 0.25, 0.1);
+  BOOST_CHECK_CLOSE(share(4, 0.0625), 0.125, 1e-9);
+  BOOST_CHECK_CLOSE(share(1, 0.25), 0.5, 1e-9);
+  BOOST_TEST(share(1, 0) == 0);
 }
 
 BOOST_AUTO_TEST_CASE(reset_forgets_the_sequences) {

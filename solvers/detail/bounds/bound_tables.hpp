@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atpomdp/core/model_parts.hpp>
 #include <atpomdp/solvers/detail/bounds/lower_table.hpp>
 #include <atpomdp/solvers/detail/bounds/upper_table.hpp>
 
@@ -27,5 +28,11 @@ class BoundTables {
   LowerTable lower_;
   UpperTable upper_;
 };
+
+// A large model's tables take long to build and to read. So a search over particles does without
+// them if the model has both bounds, or is explicit, since sampling then merges equal states.
+inline bool particles_need_tables(const ExplicitView& model, const Abilities& has) {
+  return !is_large(model) || !(has.explicit_model || (has.lower_bound && has.upper_bound));
+}
 
 }  // namespace atpomdp::detail

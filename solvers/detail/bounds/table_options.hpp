@@ -88,12 +88,16 @@ inline Settling table_settling(const ExplicitView& model, std::size_t steps, dou
 }
 
 // The most and least that an episode with no end can earn.
-inline Interval infinite_horizon_range(const ExplicitView& model) {
-  if (model.discount() >= 1) {
+inline Interval infinite_horizon_range(Interval rewards, double discount) {
+  if (discount >= 1) {
     throw InputError{"tail bounds need a discount below 1, and this model's is 1", "tail"};
   }
-  const Interval step = value_range(model.reward_range(), 1, 0, 1);
-  return {step.lower / (1 - model.discount()), step.upper / (1 - model.discount())};
+  const Interval step = value_range(rewards, 1, 0, 1);
+  return {step.lower / (1 - discount), step.upper / (1 - discount)};
+}
+
+inline Interval infinite_horizon_range(const ExplicitView& model) {
+  return infinite_horizon_range(model.reward_range(), model.discount());
 }
 
 }  // namespace atpomdp::detail

@@ -127,12 +127,15 @@ bool Brancher::draw_observations(Action action, Rng& rng, const BudgetMeter& met
   const double bytes =
       static_cast<double>(sizeof(double) * entries.size()) * static_cast<double>(places_.size());
   if (bytes > 0x1p26) check_memory(bytes, options_.memory, "the likelihoods of one edge");
-  joint_.clear();
-  for (const Index place : places_) {
-    if (joint_.size() > kWeightsPerReading && meter.interrupted()) return false;
-    children_.push_back({static_cast<Index>(children_.size()), 0, {}});
-    model_.sense({.store = moved_.store, .entries = entries}, action, place, rng, joint_);
+  const std::size_t batch = 1 + kWeightsPerReading / entries.size();
+  for (std::size_t first = 0; first < places_.size(); first += batch) {
+    if (first > 0 && meter.interrupted()) return false;
+    const auto places = std::span{places_}.subspan(first, std::min(batch, places_.size() - first));
+    joint_.resize((first + places.size()) * entries.size());
+    model_.sense({.store = moved_.store, .entries = entries}, action, places, rng,
+                 row(first).data());
   }
+  for (Index child = 0; child < places_.size(); ++child) children_.push_back({child, 0, {}});
   return true;
 }
 

@@ -26,17 +26,14 @@ std::uint64_t hash_of_cloud(const Cloud& cloud, int steps) {
 CloudGraph::CloudGraph(const std::function<std::unique_ptr<CloudModel>()>& make,
                        const SparsePftOptions& options, int threads)
     : options_{options}, facts_{make()->facts()} {
-  if (options.tail && facts_.discount >= 1)
-    throw InputError{"tail bounds need a discount below 1, and this model's is 1", "tail"};
+  if (options.tail) infinite_horizon_range(facts_.rewards, facts_.discount);
   if (options.tables && facts_.rows) add_tables(threads);
   while (std::ssize(workers_) < threads) workers_.emplace_back(make(), options, shared_);
 }
 
-// A large model's tables take long to build and to read, so it does without where it can.
 void CloudGraph::add_tables(int threads) {
   const ExplicitView view = facts_.rows->forfeiting();
-  const bool has_bounds = facts_.has.lower_bound && facts_.has.upper_bound;
-  if (is_large(view) && (facts_.has.explicit_model || has_bounds)) return;
+  if (!particles_need_tables(view, facts_.has)) return;
   shared_.tables.emplace(view, TableOptions{.informed = facts_.has.explicit_model,
                                             .infinite_horizon = options_.tail,
                                             .threads = threads,
@@ -75,7 +72,8 @@ Node* CloudGraph::root(const Cloud& belief, const Request& request, const Budget
   thin(entries, options_.particles, rng);
   const Cloud cloud{.store = belief.store, .entries = entries};
   if (worker.open_edges.uses_sequences() && shared_.pool.size() == 0) {
-    for (Action action = 0; action < facts_.actions; ++action) shared_.pool.offer({&action, 1});
+    for (const Action action : worker.open_edges.rank_actions(cloud, steps, rng))
+      shared_.pool.offer({&action, 1});
   }
   if (!worker.open_edges.look_at(cloud, steps, {}, rng)) return nullptr;
 
@@ -105,7 +103,8 @@ void CloudGraph::bound_each_action(CloudNode& root, Worker& worker) const {
 }
 
 double CloudGraph::least_value(int steps) const {
-  if (steps == kInfiniteHorizon) return std::min(facts_.rewards.lower, 0.0) / (1 - facts_.discount);
+  if (steps == kInfiniteHorizon)
+    return infinite_horizon_range(facts_.rewards, facts_.discount).lower;
   return value_range(facts_.rewards, facts_.discount, 0, steps).lower;
 }
 
@@ -133,8 +132,10 @@ void CloudGraph::improve_sequence(CloudNode& node, int tries, Worker& worker) co
   node.has_news = true;
   Interval& bounds = node.edges[sequence.front()].value;
   bounds.upper = std::max(bounds.upper, value.lower);
-  bounds.lower =
-      std::max(bounds.lower, value.lower + shared_.optimism * (bounds.upper - value.lower));
+  worker.weights.resize(node.cloud.entries.size());
+  std::ranges::transform(node.cloud.entries, worker.weights.begin(), &Entry::probability);
+  const double optimism = optimism_for(worker.weights, shared_.optimism);
+  bounds.lower = std::max(bounds.lower, value.lower + optimism * (bounds.upper - value.lower));
 }
 
 // Strikes the actions that the belief does not allow. If that leaves none, it is a dead end.

@@ -41,10 +41,10 @@ class CloudModel {
 
   // Samples one step of each particle.
   virtual void move(const Cloud& cloud, Action action, Rng& rng, Arena& arena, Moved& out) = 0;
-  // Takes an observation from this place of a cloud that has just moved, and adds its likelihood
-  // for each of the entries.
-  virtual void sense(const Cloud& cloud, Action action, Index place, Rng& rng,
-                     std::vector<double>& likelihoods) = 0;
+  // Takes an observation from each of these places of a cloud that has just moved. Each gets a row
+  // of likelihoods, with one for each of the entries.
+  virtual void sense(const Cloud& cloud, Action action, std::span<const Index> places, Rng& rng,
+                     double* likelihoods) = 0;
 
   // These are about one particle of a store, or one state.
   [[nodiscard]] virtual double own_lower(const void* store, Index at, int steps) const = 0;
@@ -106,17 +106,26 @@ class CloudModelOf final : public CloudModel {
         is_finite ? nullptr : keep_particles<Complete<Model>, State>(model_, moved_, arena).data();
   }
 
-  void sense(const Cloud& cloud, Action action, Index place, Rng& rng,
-             std::vector<double>& likelihoods) override {
-    const auto seen = senses_apart()
+  void sense(const Cloud& cloud, Action action, std::span<const Index> places, Rng& rng,
+             double* __restrict likelihoods) override {
+    seen_.clear();
+    for (const Index place : places) {
+      seen_.push_back(senses_apart()
                           ? model_.sample_observation(
                                 action, state_of(cloud.store, cloud.entries[place].index), rng)
-                          : sensed_[place];
-    const std::size_t first = likelihoods.size();
-    for (const Entry& entry : cloud.entries)
-      likelihoods.push_back(model_.likelihood(action, state_of(cloud.store, entry.index), seen));
-    if (!(likelihoods[first + place] > 0))
-      throw InputError{"the model gives likelihood 0 to an observation that its own step drew"};
+                          : sensed_[place]);
+    }
+    // With the state in the outer loop, what a likelihood works out from it alone is done once.
+    const std::size_t count = cloud.entries.size();
+    for (std::size_t at = 0; at < count; ++at) {
+      const State state = state_of(cloud.store, cloud.entries[at].index);
+      for (std::size_t row = 0; row < places.size(); ++row)
+        likelihoods[row * count + at] = model_.likelihood(action, state, seen_[row]);
+    }
+    for (std::size_t row = 0; row < places.size(); ++row) {
+      if (!(likelihoods[row * count + places[row]] > 0))
+        throw InputError{"the model gives likelihood 0 to an observation that its own step drew"};
+    }
   }
 
   [[nodiscard]] double own_lower(const void* store, Index at, int steps) const override {
@@ -172,7 +181,8 @@ class CloudModelOf final : public CloudModel {
 
   Complete<Model> model_;
   std::vector<Particle<State>> moved_;
-  std::vector<typename Model::Observation> sensed_;
+  std::vector<typename Model::Observation> sensed_;  // by each moved particle
+  std::vector<typename Model::Observation> seen_;
 };
 
 }  // namespace atpomdp::detail

@@ -48,7 +48,7 @@ SolverEntry<SparsePftOptions> at_sparse_pft_entry() {
            {.least = 0, .most = 1})
       .suggest({"0.1", "0.3", "0.6"})
       .add("optimism", &SparsePftOptions::optimism,
-           "Raises an open edge's lower bound by this share of its gap",
+           "Raises an open edge's lower bound by at least this share of its gap",
            {.least = 0, .most = 1, .unset = "0.5 with tail or a horizon of 20 or more, else 0"})
       .suggest({"0", "0.5", "0.8", "0.9"})
       .add("tail", &SparsePftOptions::tail,

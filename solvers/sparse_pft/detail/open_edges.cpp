@@ -6,6 +6,13 @@
 
 namespace atpomdp::detail {
 
+double optimism_for(std::span<const double> weights, double optimism) {
+  // Even a certain state has an uncertain future, which the search must still look into.
+  constexpr double kMostCertainty = 0.5;
+  const double certainty = std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0);
+  return std::pow(optimism, 1 - std::min(certainty, kMostCertainty));
+}
+
 OpenEdges::OpenEdges(CloudModel& model, const SparsePftOptions& options, const Shared& shared)
     : model_{model},
       facts_{model.facts()},
@@ -147,7 +154,8 @@ OpenEdges::Bounds OpenEdges::read(std::span<const double> weights, std::span<Edg
   if (std::isnan(sums_[best] + bounds.value.upper))
     throw InputError{"the model gave a reward or a value that is not a number"};
   bounds.value = {sums_[best], std::max(sums_[best], bounds.value.upper)};
-  if (shared_.optimism > 0) add_optimism(bounds.value, edges);
+  if (shared_.optimism > 0)
+    add_optimism(optimism_for(weights, shared_.optimism), bounds.value, edges);
   if (sequences_.empty()) return bounds;
   bounds.sequence = sequences_[best];
   if (best < shared_.pool.size()) shared_.pool.note_use(best);
@@ -155,9 +163,9 @@ OpenEdges::Bounds OpenEdges::read(std::span<const double> weights, std::span<Edg
 }
 
 // An action with an upper bound of its own, but no lower one, starts from the node's.
-void OpenEdges::add_optimism(Interval& value, std::span<Edge> edges) const {
+void OpenEdges::add_optimism(double optimism, Interval& value, std::span<Edge> edges) const {
   const auto raised = [&](double lower, double upper) {
-    return std::min(upper, lower + shared_.optimism * (upper - lower));
+    return std::min(upper, lower + optimism * (upper - lower));
   };
   for (Edge& edge : edges) {
     Interval& own = edge.value;
@@ -187,6 +195,19 @@ double OpenEdges::mean_return(const Cloud& cloud, ActionSequence sequence, int s
     mean += weight * return_from(cloud, {at, weight}, sequence, steps, rng);
   }
   return mean;
+}
+
+std::vector<Action> OpenEdges::rank_actions(const Cloud& cloud, int steps, const Rng& rng) {
+  std::vector<Action> actions(facts_.actions);
+  std::iota(actions.begin(), actions.end(), 0);
+  std::vector<double> values(actions.size(), -kInfinity);
+  for (const Action action : actions) {
+    const double value = mean_return(cloud, {&action, 1}, steps_ahead(steps), rng);
+    if (std::isnan(value)) break;
+    values[action] = value;
+  }
+  std::ranges::stable_sort(actions, {}, [&](Action action) { return values[action]; });
+  return actions;
 }
 
 OpenEdges::Bounds OpenEdges::improve(const Cloud& cloud, int steps, ActionSequence best, int tries,

@@ -15,6 +15,10 @@
 
 namespace atpomdp::detail {
 
+// The share of its gap by which a cloud's lower bound is raised. An upper bound supposes that the
+// state is seen, so it is nearer the truth where the weights are nearer certainty.
+double optimism_for(std::span<const double> weights, double optimism);
+
 // Bounds the open edges of clouds, for one thread. It values each particle once, in time that is at
 // most linear in the horizon. Any weights on those particles then cost only a sum.
 class OpenEdges {
@@ -30,8 +34,8 @@ class OpenEdges {
 
   struct Bounds {
     Interval value;
-    ActionSequence
-        sequence{};  // behind the lower bound, if one is; it lasts until the pool changes
+    // Behind the lower bound, if one is. It lasts until the pool changes.
+    ActionSequence sequence{};
   };
 
   OpenEdges(CloudModel& model, const SparsePftOptions& options, const Shared& shared);
@@ -44,15 +48,17 @@ class OpenEdges {
   // Bounds the cloud under these weights, and each of its actions.
   Bounds read(std::span<const double> weights, std::span<Edge> edges);
 
-  // Tries this many sequences near the best one, which earns `value`, or from the model's rollouts.
-  // Gives the better one that it found and its value, or no sequence.
+  // The actions, by what repeating each earns, the best last.
+  std::vector<Action> rank_actions(const Cloud& cloud, int steps, const Rng& rng);
+  // Tries this many sequences near the best one, or from the model's rollouts. Gives the better one
+  // that it found and its value, or no sequence.
   Bounds improve(const Cloud& cloud, int steps, ActionSequence best, int tries, const Rng& rng);
 
  private:
   [[nodiscard]] int steps_ahead(int steps) const {
     return steps == kInfiniteHorizon ? shared_.horizon : steps;
   }
-  void add_optimism(Interval& value, std::span<Edge> edges) const;
+  void add_optimism(double optimism, Interval& value, std::span<Edge> edges) const;
   Index row_of_state(Index state, int steps);
   bool value_particles(const Cloud& cloud, int steps, const Rng& rng);
   double upper_estimate(const Cloud& cloud, Index at, int steps, Rng& rng);

@@ -137,12 +137,10 @@ class ParticleTree final : public Tree {
     std::vector<double> sums{};
   };
 
-  // Sampling an explicit model merges equal states, so a large one is better off with no tables.
   void add_tables(int threads) {
     const bool is_explicit = model_.abilities().explicit_model;
     const ExplicitView view = (is_explicit ? model_.rows() : model_.mdp()).forfeiting();
-    const bool has_bounds = model_.abilities().lower_bound && model_.abilities().upper_bound;
-    if (is_large(view) && (is_explicit || has_bounds)) return;
+    if (!particles_need_tables(view, model_.abilities())) return;
     const TableOptions tables{.informed = is_explicit && !options_.pattern,
                               .threads = threads,
                               .memory = options_.memory};

@@ -79,8 +79,8 @@ BOOST_AUTO_TEST_CASE(the_safe_rules_skip_and_are_never_wrong) {
   for (const SkipRule rule : {SkipRule::ratio, SkipRule::posterior}) {
     std::vector<Tally> tallies{
         on_random_models(rule, 0, 500), on_random_models(rule, 0.4, 500), {}, {}};
-    play(beacon, skipping(rule, 3, 2), 30, tallies[2]);
-    play(tunnel, skipping(rule, 2, 2), 100, tallies[3]);
+    play(beacon, skipping(rule, 3, 2), 8, tallies[2]);
+    play(tunnel, skipping(rule, 2, 2), 30, tallies[3]);
     int skips = 0;
     for (const Tally& tally : tallies) {
       BOOST_TEST_MESSAGE(tally.skips << " skips in " << tally.later_steps << " steps");

@@ -37,8 +37,8 @@ atpomdp_test(solvers SHARED_SUITE
   SOURCES tests/bounds_test.cpp tests/exact_test.cpp tests/opponents_test.cpp tests/pomcp_test.cpp
           tests/reference_test.cpp tests/sparse_pft_test.cpp
   LIBRARIES atpomdp::solvers atpomdp::domains)
-# As slow as all the rest, so it runs beside them.
+# It is slow, so it runs beside the rest.
 atpomdp_test(skipping SOURCES tests/skipping_test.cpp
              LIBRARIES atpomdp::solvers atpomdp::domains)
 # All that runs on more than one thread, for ThreadSanitizer.
-atpomdp_test(tasks SOURCES tests/tasks_test.cpp LIBRARIES atpomdp::solvers)
+atpomdp_test(tasks SOURCES tests/tasks_test.cpp LIBRARIES atpomdp::solvers atpomdp::domains)

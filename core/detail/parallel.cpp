@@ -50,12 +50,42 @@ class Governor {
   double alone_until_ = 0;
 };
 
+thread_local Governor governor;
+thread_local bool leads_team = false;
+
+// Runs the body on this thread, while the others wait for tasks.
+template <class Body>
+void lead_team(int threads, const Body& body) {
+#pragma omp parallel num_threads(threads) default(none) shared(body)
+#pragma omp master
+  body();
+}
+
 }  // namespace
 
 int resolve_threads(int threads) { return threads > 0 ? threads : omp_get_max_threads(); }
 
+void with_team(int threads, const std::function<void()>& body) {
+  if (threads <= 1 || leads_team || !governor.allows_team()) return body();
+  std::exception_ptr failure;
+  double body_seconds = 0;
+  const Stopwatch wall;
+  lead_team(threads, [&] {
+    const Stopwatch own;
+    leads_team = true;
+    try {
+      body();
+    } catch (...) {
+      failure = std::current_exception();
+    }
+    leads_team = false;
+    body_seconds = own.seconds();
+  });
+  governor.note(body_seconds, wall.seconds());
+  if (failure) std::rethrow_exception(failure);
+}
+
 void run_tasks(std::size_t count, int threads, void* body, void (*call)(void*, std::size_t, int)) {
-  thread_local Governor governor;
   if (!governor.allows_team()) {
     for (std::size_t item = 0; item < count; ++item) call(body, item, 0);
     return;
@@ -102,11 +132,21 @@ void run_tasks(std::size_t count, int threads, void* body, void (*call)(void*, s
     stretches[worker].seconds = thread_seconds() - began;
   };
 
+  // A task that no other thread has begun by the end is run here, and finds nothing left to do.
+  const auto share_work = [&] {
+    for (int worker = 1; worker < tasks; ++worker) {
+#pragma omp task default(shared) firstprivate(worker)
+      work(worker);
+    }
+    work(0);
+#pragma omp taskwait
+  };
+
   const Stopwatch wall;
-#pragma omp parallel num_threads(threads) default(none) shared(work, tasks)
-  for (int worker = omp_get_thread_num(); worker < tasks; worker += omp_get_num_threads()) {
-#pragma omp task default(none) shared(work) firstprivate(worker)
-    work(worker);
+  if (leads_team) {
+    share_work();
+  } else {
+    lead_team(threads, share_work);
   }
   double worked = 0;
   for (const Stretch& stretch : stretches) worked += stretch.seconds;

@@ -2,6 +2,7 @@
 #include <boost/test/unit_test.hpp>
 #include <cmath>
 #include <numeric>
+#include <thread>
 
 #include <atpomdp/core/detail/kernels.hpp>
 #include <atpomdp/core/detail/parallel.hpp>
@@ -100,6 +101,19 @@ BOOST_AUTO_TEST_CASE(tasks_cover_each_item_once_and_pass_on_the_first_exception)
   };
   BOOST_CHECK_EXCEPTION(parallel_for(1000, 3, failing), std::runtime_error,
                         [](const auto& error) { return std::string{error.what()} == "37"; });
+}
+
+BOOST_AUTO_TEST_CASE(a_team_serves_many_loops_and_leaves_its_body_on_the_calling_thread) {
+  std::vector<int> calls(100);
+  const auto caller = std::this_thread::get_id();
+  const auto body = [&] {
+    BOOST_TEST((std::this_thread::get_id() == caller));
+    for (int loop = 0; loop < 50; ++loop)
+      parallel_for(calls.size(), 3, [&](std::size_t item, int) { ++calls[item]; });
+    parallel_for(calls.size(), 3, [](std::size_t, int) { throw std::range_error{"in a task"}; });
+  };
+  BOOST_CHECK_THROW(with_team(3, body), std::range_error);
+  BOOST_TEST(std::ranges::count(calls, 50) == 100);
 }
 
 BOOST_AUTO_TEST_CASE(scans_match_plain_loops_and_are_the_same_on_every_instruction_set) {

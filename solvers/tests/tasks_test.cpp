@@ -2,6 +2,7 @@
 #include <boost/test/unit_test.hpp>
 
 #include <atpomdp/core/tests/random_models.hpp>
+#include <atpomdp/domains/tag.hpp>
 #include <atpomdp/solvers/agent.hpp>
 #include <atpomdp/solvers/exact/at_exact.hpp>
 #include <atpomdp/solvers/exact/exact.hpp>
@@ -26,17 +27,22 @@ const TableModel& model() {
 }
 
 template <class Make>
-void check_threads(const Request& request, Make make) {
-  const Decision alone = make(1).plan(model().start(), request);
+void check_threads(const TableModel& of, const Request& request, Make make) {
+  const Decision alone = make(1).plan(of.start(), request);
   BOOST_TEST(alone.closed_edges > 0U);
   for (const int threads : {2, 3}) {
-    const Decision shared = make(threads).plan(model().start(), request);
+    const Decision shared = make(threads).plan(of.start(), request);
     BOOST_TEST((shared.bounds == alone.bounds));
     BOOST_TEST(shared.action == alone.action);
     BOOST_TEST(shared.closed_edges == alone.closed_edges);
     BOOST_TEST(shared.nodes == alone.nodes);
     BOOST_TEST(shared.bytes == alone.bytes);
   }
+}
+
+template <class Make>
+void check_threads(const Request& request, Make make) {
+  check_threads(model(), request, make);
 }
 
 Request refining(std::uint64_t edges) {
@@ -55,6 +61,15 @@ BOOST_AUTO_TEST_CASE(exact_solvers) {
   check_threads(refining(20'000), [](int threads) {
     return AtExact{model(), {.tail = true, .threads = threads, .warm_edges = 500}};
   });
+}
+
+BOOST_AUTO_TEST_CASE(lookahead_vectors) {
+  const TableModel tag = make_tag();
+  for (const bool tail : {false, true}) {
+    check_threads(tag, refining(600), [&](int threads) {
+      return AtExact{tag, {.tail = tail, .threads = threads}};
+    });
+  }
 }
 
 BOOST_AUTO_TEST_CASE(bound_tables) {

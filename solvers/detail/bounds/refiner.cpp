@@ -21,6 +21,8 @@ constexpr double kGreatestDiscount = 0.95;
 // One more descent for this many closed edges in each step of the horizon.
 constexpr int kEdgesPerDescent = 6;
 constexpr int kMostDescents = 2048;
+// A smaller search has too few descents to keep a team of threads.
+constexpr std::uint64_t kEdgesAlone = 200;
 constexpr int kGentleRetries = 6;
 // With this many descents and no stop gap, a round reaches all that could tighten its action.
 constexpr std::uint32_t kEveryPath = 1U << 30U;
@@ -45,28 +47,34 @@ Decision Refiner::plan(const Problem& problem, const Request& request, const Bud
                      (options_.rounds == Rounds::mixed && is_long(problem.root.steps));
   closed_edges_ = visit_count_ = turns_ = 0;
   is_stuck_ = false;
-  const auto enough = [&] {
-    return request.enough ? request.enough(bounds_)
-                          : separated(bounds_, options_.epsilon).has_value();
-  };
-
-  int idle_rounds = 0;
-  const int patience = kGentleRetries + 1 + static_cast<int>(options_.actions);
-  for (read_bounds(); !enough() && !out_of_budget() && idle_rounds < patience;) {
-    const Round round = next_round();
-    if (round > Round::shallow_descents) {
-      improve_policy(round);
-    } else {
-      idle_rounds = refine(round, idle_rounds) ? 0 : idle_rounds + 1;
-    }
-    Watch::note_search(bounds_, closed_edges_);
-  }
+  idle_rounds_ = 0;
+  read_bounds();
+  if (!run_rounds(request, kEdgesAlone))
+    with_team(options_.threads, [&] { run_rounds(request, std::nullopt); });
 
   Decision decision = decide(bounds_, options_.epsilon, options_.worth);
   assert(closed_edges_ <= meter.edge_limit() && problem.allowed.contains(decision.action));
   decision.closed_edges = closed_edges_;
   decision.bytes = tree_.bytes();
   return decision;
+}
+
+// Returns whether the search is over. Otherwise it has paused, with that many edges closed.
+bool Refiner::run_rounds(const Request& request, std::optional<std::uint64_t> pause_at) {
+  const int patience = kGentleRetries + 1 + static_cast<int>(options_.actions);
+  while (!pause_at || closed_edges_ < *pause_at) {
+    const bool is_enough =
+        request.enough ? request.enough(bounds_) : separated(bounds_, options_.epsilon).has_value();
+    if (is_enough || out_of_budget() || idle_rounds_ >= patience) return true;
+    const Round round = next_round();
+    if (round > Round::shallow_descents) {
+      improve_policy(round);
+    } else {
+      idle_rounds_ = refine(round, idle_rounds_) ? 0 : idle_rounds_ + 1;
+    }
+    Watch::note_search(bounds_, closed_edges_);
+  }
+  return false;
 }
 
 Round Refiner::last_kind() const {
@@ -191,6 +199,7 @@ bool Refiner::run_round(Action action, std::uint32_t descents, double stop_gap) 
     if (out_of_budget()) break;
     queued_.clear();
     for (std::size_t at = first; at < end; ++at) queue_successors(at);
+    tree_.begin_wave();
   }
 
   visit_count_ += visits_.size();

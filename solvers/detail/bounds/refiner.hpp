@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -79,6 +80,7 @@ class Refiner {
   [[nodiscard]] std::span<Edge> edges(const Node& node) const {
     return {node.edges, options_.actions};
   }
+  bool run_rounds(const Request& request, std::optional<std::uint64_t> pause_at);
   [[nodiscard]] bool out_of_budget() const;
   void read_bounds();
   [[nodiscard]] Action contested_action() const;
@@ -116,6 +118,7 @@ class Refiner {
   Balance balance_;
   double stop_growth_;  // from one depth to the next
   int horizon_ = 0;
+  int idle_rounds_ = 0;  // in a row
   std::uint64_t closed_edges_ = 0;
   std::uint64_t visit_count_ = 0;
   std::uint64_t turns_ = 0;

@@ -130,6 +130,8 @@ class Tree {
   virtual bool prepare(Node& /*node*/, Action /*action*/, const BudgetMeter& /*meter*/) {
     return true;
   }
+  // Does what the edges that were just prepared have left to do together.
+  virtual void begin_wave() {}
   virtual void close(Node& node, Action action, int worker) = 0;
   // The node under a branch that has none yet.
   virtual Node* sprout(const Node& /*node*/, Action /*action*/, Branch& branch, int /*worker*/) {

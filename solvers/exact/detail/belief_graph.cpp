@@ -70,7 +70,7 @@ void adopt_policy(Branch& branch, const Policy* policy, double value) {
 BeliefGraph::BeliefGraph(const ExplicitView& model, const BoundTables& tables, int threads)
     : model_{model},
       groups_{model, tables},
-      lookahead_{groups_, model.discount()},
+      lookahead_{groups_, workers_, model.discount()},
       policy_search_{model, groups_, workers_} {
   while (std::ssize(workers_) < threads) workers_.emplace_back(model);
   if (model.discount() < 1) value_range_ = infinite_horizon_range(model).gap();
@@ -101,8 +101,9 @@ std::uint64_t BeliefGraph::bytes() const {
 
 double BeliefGraph::cost(const Node& node) const {
   const Group& group = *static_cast<const BeliefNode&>(node).group;
-  return 4000 + static_cast<double>((64 + group.alphas.size() + group.points.size()) *
-                                    group.support->size);
+  const std::size_t columns =
+      64 + group.alphas.size() + group.points.size() + 4 * group.lookahead.columns();
+  return 4000 + static_cast<double>(columns * group.support->size);
 }
 
 // The group in which the search has met this belief, or else the best that it knows for it.
@@ -119,7 +120,7 @@ Group* BeliefGraph::group_of_root(std::span<const Entry> belief, int steps,
   }
   // What an infinite-horizon group knows is worth any number of zeros.
   if (!covering_.empty() &&
-      (steps == kInfiniteHorizon || covering_.front()->support->size <= 2 * belief.size() + 8))
+      (steps == kInfiniteHorizon || has_few_zeros(*covering_.front()->support, belief.size())))
     return covering_.front();
   return groups_.can_afford(belief.size(), meter) ? &groups_.of(root_states_, steps) : nullptr;
 }
@@ -129,9 +130,9 @@ Node* BeliefGraph::root(std::span<const Entry> belief, int steps, const BudgetMe
   Group* group = group_of_root(belief, steps, meter);
   if (group == nullptr) return nullptr;
   spread(belief, *group->support, worker.posterior);
-  worker.probe.look_at(*group, worker.posterior);
   const Branch unknown{.value = {-kInfinity, kInfinity}};
   auto& node = static_cast<BeliefNode&>(*adopt(find_or_make(*group, unknown, worker)));
+  worker.probe.look_at(*group, node.belief());
   if (node.edges == nullptr) give_edges(node, worker);
   borrow(node);
   lower_edges(node, worker);
@@ -145,10 +146,10 @@ Node* BeliefGraph::root(std::span<const Entry> belief, int steps, const BudgetMe
 }
 
 // Gives a root the best policy that is known. That may be the sequel of the last root's, even if
-// its group has dropped it, so an episode never falls back behind what an earlier step proved.
+// its group has dropped it, so an episode never falls back behind what an earlier step proved. The
+// probe is on the root.
 void BeliefGraph::borrow(BeliefNode& root) {
   Workspace& worker = workers_.front();
-  worker.probe.look_at(*root.group, root.belief());
   const auto consider = [&](const PolicyNode* policy, double value) {
     if (!(value > root.value.lower)) return;
     root.value = {value, std::max(value, root.value.upper)};
@@ -233,6 +234,8 @@ bool BeliefGraph::prepare(Node& node, Action action, const BudgetMeter& meter) {
   lookahead_.note_use(groups_.link(group, action), meter);
   return true;
 }
+
+void BeliefGraph::begin_wave() { lookahead_.build(); }
 
 void BeliefGraph::close(Node& open, Action action, int worker_number) {
   const auto& node = static_cast<BeliefNode&>(open);
@@ -360,6 +363,7 @@ std::uint32_t BeliefGraph::lot(const Node& node) const {
 std::uint64_t BeliefGraph::improve(Node& root, const Effort& effort) {
   auto& node = static_cast<BeliefNode&>(root);
   const std::uint64_t edges = policy_search_.improve(*node.group, node.belief(), effort);
+  workers_.front().probe.look_at(*node.group, node.belief());
   borrow(node);
   return edges;
 }

@@ -33,6 +33,7 @@ class BeliefGraph final : public Tree {
 
   void survey(Visit& visit, int worker_number) override;
   bool prepare(Node& node, Action action, const BudgetMeter& meter) override;
+  void begin_wave() override;
   void close(Node& open, Action action, int worker_number) override;
   Node* sprout(const Node& parent, Action action, Branch& branch, int worker_number) override;
   Node* adopt(Node* sprouted) override;

@@ -12,13 +12,19 @@
 
 namespace atpomdp::detail {
 
-// A block of zeros, whose rows are whole cache lines.
-inline float* make_block(std::size_t rows, Arena& arena) {
+// Room for a block, whose rows are whole cache lines.
+inline float* reserve_block(std::size_t rows, Arena& arena) {
   constexpr std::size_t kLine = scans::kColumns * sizeof(float);
-  const std::span<float> numbers = arena.filled<float>((rows + 1) * scans::kColumns);
+  const std::span<float> numbers = arena.reserve<float>((rows + 1) * scans::kColumns);
   void* first = numbers.data();
   std::size_t space = numbers.size_bytes();
   return static_cast<float*>(std::align(kLine, rows * kLine, first, space));
+}
+
+inline float* block_of_zeros(std::size_t rows, Arena& arena) {
+  float* block = reserve_block(rows, arena);
+  std::fill_n(block, rows * scans::kColumns, 0.0F);
+  return block;
 }
 
 // A number as a block holds it.
@@ -91,7 +97,7 @@ class ColumnSet {
       enlarge(last_used_, room, arena);
       enlarge(blocks_, room / scans::kColumns, arena);
     }
-    blocks_[size_ / scans::kColumns] = make_block(rows, arena);
+    blocks_[size_ / scans::kColumns] = block_of_zeros(rows, arena);
   }
 
   std::span<float*> blocks_;

@@ -37,6 +37,9 @@ struct Group {
     int depth = 0;
     std::uint32_t uses = 0;
     bool is_final = false;
+
+    // How many vectors an action has.
+    [[nodiscard]] std::size_t columns() const { return depth == 0 ? 0 : by_action->columns.count; }
   };
 
   const Support* support;

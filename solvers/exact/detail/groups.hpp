@@ -19,7 +19,6 @@ class Groups {
   Groups(const ExplicitView& model, const BoundTables& tables);
 
   [[nodiscard]] const Relevance& relevance() const { return supports_.relevance(); }
-  [[nodiscard]] Arena& arena() { return arena_; }
 
   // The group of just these states, which are in order.
   Group& of(std::span<const Index> states, int steps);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <atpomdp/solvers/exact/detail/groups.hpp>
+#include <atpomdp/solvers/exact/detail/workspace.hpp>
 
 namespace atpomdp::detail {
 
@@ -15,26 +16,30 @@ namespace atpomdp::detail {
 // A group looks further ahead the more often the search comes to it. No task may call this.
 class LookaheadVectors {
  public:
-  LookaheadVectors(Groups& groups, double discount) : groups_{groups}, discount_{discount} {}
+  LookaheadVectors(Groups& groups, std::vector<Workspace>& workers, double discount)
+      : groups_{groups}, workers_{workers}, discount_{discount} {}
 
   // Notes that an edge with this link is about to be closed.
   void note_use(const Group::Link& link, const BudgetMeter& meter);
+  // Takes each group that has earned it one step further.
+  void build();
 
  private:
+  using List = std::vector<Group*>;
+
   bool serves(Group& group);
-  // The vectors of every list of depth + 1 actions, less those that another is above in every
-  // state.
-  const UpperVectors& of_any_action(Group& group, int depth);
-  UpperVectors of_table(const Group& group, Arena& arena) const;
-  // Those of one action, followed by each of `later`.
-  UpperVectors backed_up(const Group& group, Action action, const UpperVectors* later,
-                         Arena& arena) const;
-  const UpperVectors* after(Group& group, Action action, int depth);
-  UpperVectors pruned(const std::vector<UpperVectors>& sets, std::size_t rows);
+  void look_further(const List& groups, int depth);
+  // Gives each group the vectors of every list of depth + 1 actions, unless they are too many.
+  void provide(List groups, int depth);
+  [[nodiscard]] const UpperVectors* of_any_action(const Group& group, int depth,
+                                                  Workspace& worker) const;
+  [[nodiscard]] int threads_for_groups(const List& groups, int depth) const;
 
   Groups& groups_;
+  std::vector<Workspace>& workers_;
   double discount_;
-  Arena scratch_;
+  List due_;
+  double due_seconds_ = 0;
 };
 
 }  // namespace atpomdp::detail

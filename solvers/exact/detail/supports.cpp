@@ -20,7 +20,7 @@ bool worth_widening(std::size_t from, std::size_t to) {
 
 bool covers_closely(const Support& support, std::span<const Index> states) {
   const std::span<const Index> wider = support.states;
-  return wider.size() <= 2 * states.size() + 8 && wider.front() <= states.front() &&
+  return has_few_zeros(support, states.size()) && wider.front() <= states.front() &&
          wider.back() >= states.back() && std::ranges::includes(wider, states);
 }
 

@@ -14,6 +14,11 @@
 
 namespace atpomdp::detail {
 
+// Whether a belief over this many states fills enough of a support to be worth its longer vectors.
+inline bool has_few_zeros(const Support& support, std::size_t states) {
+  return support.states.size() <= 2 * states + 8;
+}
+
 // Keeps one copy of each support that a search meets, and compiles its moves.
 class Supports {
  public:

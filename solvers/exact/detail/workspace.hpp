@@ -31,6 +31,7 @@ struct alignas(64) Workspace {
   }
 
   Arena arena;
+  Arena scratch;  // for what lasts no longer than a task
   Probe probe;
   AlphaBackup backup;
   std::vector<double> predicted;

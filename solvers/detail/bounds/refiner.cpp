@@ -26,6 +26,8 @@ constexpr std::uint64_t kEdgesAlone = 200;
 constexpr int kGentleRetries = 6;
 // With this many descents and no stop gap, a round reaches all that could tighten its action.
 constexpr std::uint32_t kEveryPath = 1U << 30U;
+// Backing a round up takes about this share of the time that its descents took.
+constexpr double kBackupShare = 0.3;
 constexpr double kRounding = 1e-14;
 
 // Backups along edges that are closed already count against a work budget, at this rate.
@@ -141,6 +143,13 @@ bool Refiner::out_of_budget() const {
          tree_.bytes() >= problem_->memory;
 }
 
+// Whether the time that is left would only just serve to back up a round that began then.
+bool Refiner::must_turn_back(double began) const {
+  if (!meter_->budget().seconds) return false;
+  const double now = meter_->seconds();
+  return now + kBackupShare * (now - began) >= *meter_->budget().seconds;
+}
+
 void Refiner::read_bounds() {
   bounds_.clear();
   for (Edge& edge : edges(problem_->root)) {
@@ -184,6 +193,7 @@ bool Refiner::run_round(Action action, std::uint32_t descents, double stop_gap) 
                      .stop_gap = stop_gap,
                      .action = action});
   waves_.assign(1, 0);
+  const double began = meter_->budget().seconds ? meter_->seconds() : 0;
   while (waves_.back() < visits_.size()) {
     const std::size_t first = waves_.back();
     const std::size_t end = visits_.size();
@@ -196,7 +206,7 @@ bool Refiner::run_round(Action action, std::uint32_t descents, double stop_gap) 
       if (!visit.dropped) advance(visit, worker);
     });
     waves_.push_back(end);
-    if (out_of_budget()) break;
+    if (out_of_budget() || must_turn_back(began)) break;
     queued_.clear();
     for (std::size_t at = first; at < end; ++at) queue_successors(at);
     tree_.begin_wave();

@@ -82,6 +82,7 @@ class Refiner {
   }
   bool run_rounds(const Request& request, std::optional<std::uint64_t> pause_at);
   [[nodiscard]] bool out_of_budget() const;
+  [[nodiscard]] bool must_turn_back(double began) const;
   void read_bounds();
   [[nodiscard]] Action contested_action() const;
   [[nodiscard]] Action action_to_refine(int idle_rounds);

@@ -72,7 +72,7 @@ template <class T>
 std::span<const T> Supports::shared_copy(const std::vector<T>& items) {
   if (items.size() < 128) return arena_.copy<T>(items);
   const auto bytes_of = [](std::span<const T> all) {
-    return std::string_view{reinterpret_cast<const char*>(all.data()), all.size_bytes()};
+    return absl::string_view{reinterpret_cast<const char*>(all.data()), all.size_bytes()};
   };
   const auto found = known_.arrays.lazy_emplace(
       bytes_of(items), [&](const auto& add) { add(bytes_of(arena_.copy<T>(items))); });

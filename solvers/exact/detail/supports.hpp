@@ -2,9 +2,9 @@
 
 #include <absl/container/flat_hash_map.h>
 #include <absl/container/flat_hash_set.h>
+#include <absl/strings/string_view.h>
 #include <cstdint>
 #include <span>
-#include <string_view>
 #include <tuple>
 #include <vector>
 
@@ -56,7 +56,7 @@ class Supports {
     absl::flat_hash_map<absl::Span<const Index>, const Support*> by_states;
     absl::flat_hash_map<std::pair<Index, int>, Covers> covers;
     absl::flat_hash_map<std::tuple<std::uint32_t, Action, int>, const Move*> moves;
-    absl::flat_hash_set<std::string_view> arrays;
+    absl::flat_hash_set<absl::string_view> arrays;
   };
 
   void list_senders();

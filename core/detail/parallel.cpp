@@ -65,8 +65,8 @@ void lead_team(int threads, const Body& body) {
 
 int resolve_threads(int threads) { return threads > 0 ? threads : omp_get_max_threads(); }
 
-void with_team(int threads, const std::function<void()>& body) {
-  if (threads <= 1 || leads_team || !governor.allows_team()) return body();
+bool try_with_team(int threads, const std::function<void()>& body) {
+  if (threads <= 1 || leads_team || !governor.allows_team()) return false;
   std::exception_ptr failure;
   double body_seconds = 0;
   const Stopwatch wall;
@@ -83,6 +83,7 @@ void with_team(int threads, const std::function<void()>& body) {
   });
   governor.note(body_seconds, wall.seconds());
   if (failure) std::rethrow_exception(failure);
+  return true;
 }
 
 void run_tasks(std::size_t count, int threads, void* body, void (*call)(void*, std::size_t, int)) {

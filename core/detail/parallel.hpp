@@ -9,8 +9,9 @@ namespace atpomdp::detail {
 int resolve_threads(int threads);
 
 // Calls the body, with other threads standing by for the tasks of its parallel_for calls. Those
-// then start sooner, and never wait for a thread that has not come.
-void with_team(int threads, const std::function<void()>& body);
+// then start sooner, and never wait for a thread that has not come. Returns false, and calls
+// nothing, if no team is worth having now.
+bool try_with_team(int threads, const std::function<void()>& body);
 
 void run_tasks(std::size_t count, int threads, void* body, void (*call)(void*, std::size_t, int));
 

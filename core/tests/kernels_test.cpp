@@ -105,14 +105,26 @@ BOOST_AUTO_TEST_CASE(tasks_cover_each_item_once_and_pass_on_the_first_exception)
 
 BOOST_AUTO_TEST_CASE(a_team_serves_many_loops_and_leaves_its_body_on_the_calling_thread) {
   std::vector<int> calls(100);
-  const auto caller = std::this_thread::get_id();
+  std::thread::id leader;
+  std::string failure;
   const auto body = [&] {
-    BOOST_TEST((std::this_thread::get_id() == caller));
+    leader = std::this_thread::get_id();
     for (int loop = 0; loop < 50; ++loop)
       parallel_for(calls.size(), 3, [&](std::size_t item, int) { ++calls[item]; });
     parallel_for(calls.size(), 3, [](std::size_t, int) { throw std::range_error{"in a task"}; });
   };
-  BOOST_CHECK_THROW(with_team(3, body), std::range_error);
+  // A new thread has lost no time to teams, so it is never declined one.
+  std::thread caller{[&] {
+    try {
+      try_with_team(3, body);
+    } catch (const std::range_error& error) {
+      failure = error.what();
+    }
+  }};
+  const std::thread::id expected = caller.get_id();
+  caller.join();
+  BOOST_TEST((leader == expected));
+  BOOST_TEST(failure == "in a task");
   BOOST_TEST(std::ranges::count(calls, 50) == 100);
 }
 

@@ -21,8 +21,6 @@ constexpr double kGreatestDiscount = 0.95;
 // One more descent for this many closed edges in each step of the horizon.
 constexpr int kEdgesPerDescent = 6;
 constexpr int kMostDescents = 2048;
-// A smaller search has too few descents to keep a team of threads.
-constexpr std::uint64_t kEdgesAlone = 200;
 constexpr int kGentleRetries = 6;
 // With this many descents and no stop gap, a round reaches all that could tighten its action.
 constexpr std::uint32_t kEveryPath = 1U << 30U;
@@ -48,11 +46,16 @@ Decision Refiner::plan(const Problem& problem, const Request& request, const Bud
   expects_cut_off_ = options_.rounds == Rounds::shallow ||
                      (options_.rounds == Rounds::mixed && is_long(problem.root.steps));
   closed_edges_ = visit_count_ = turns_ = 0;
-  is_stuck_ = false;
+  is_stuck_ = has_wide_waves_ = false;
   idle_rounds_ = 0;
   read_bounds();
-  if (!run_rounds(request, kEdgesAlone))
-    with_team(options_.threads, [&] { run_rounds(request, std::nullopt); });
+  const auto finish = [&] {
+    while (take_turn(request)) continue;
+  };
+  // Only a search whose waves have grown wide is worth a team of threads.
+  while (take_turn(request)) {
+    if (has_wide_waves_ && try_with_team(options_.threads, finish)) break;
+  }
 
   Decision decision = decide(bounds_, options_.epsilon, options_.worth);
   assert(closed_edges_ <= meter.edge_limit() && problem.allowed.contains(decision.action));
@@ -61,22 +64,20 @@ Decision Refiner::plan(const Problem& problem, const Request& request, const Bud
   return decision;
 }
 
-// Returns whether the search is over. Otherwise it has paused, with that many edges closed.
-bool Refiner::run_rounds(const Request& request, std::optional<std::uint64_t> pause_at) {
+// Makes one more round, or returns false if the search is over.
+bool Refiner::take_turn(const Request& request) {
   const int patience = kGentleRetries + 1 + static_cast<int>(options_.actions);
-  while (!pause_at || closed_edges_ < *pause_at) {
-    const bool is_enough =
-        request.enough ? request.enough(bounds_) : separated(bounds_, options_.epsilon).has_value();
-    if (is_enough || out_of_budget() || idle_rounds_ >= patience) return true;
-    const Round round = next_round();
-    if (round > Round::shallow_descents) {
-      improve_policy(round);
-    } else {
-      idle_rounds_ = refine(round, idle_rounds_) ? 0 : idle_rounds_ + 1;
-    }
-    Watch::note_search(bounds_, closed_edges_);
+  const bool is_enough =
+      request.enough ? request.enough(bounds_) : separated(bounds_, options_.epsilon).has_value();
+  if (is_enough || out_of_budget() || idle_rounds_ >= patience) return false;
+  const Round round = next_round();
+  if (round > Round::shallow_descents) {
+    improve_policy(round);
+  } else {
+    idle_rounds_ = refine(round, idle_rounds_) ? 0 : idle_rounds_ + 1;
   }
-  return false;
+  Watch::note_search(bounds_, closed_edges_);
+  return true;
 }
 
 Round Refiner::last_kind() const {
@@ -180,7 +181,9 @@ int Refiner::threads_for_wave(std::size_t first, std::size_t end, double share) 
 
 template <class Body>
 void Refiner::for_each_visit(std::size_t first, std::size_t end, Body body) {
-  parallel_for(end - first, threads_for_wave(first, end, 1),
+  const int threads = threads_for_wave(first, end, 1);
+  has_wide_waves_ = has_wide_waves_ || threads > 1;
+  parallel_for(end - first, threads,
                [&](std::size_t at, int worker) { body(visits_[first + at], worker); });
 }
 

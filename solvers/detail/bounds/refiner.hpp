@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -80,7 +79,7 @@ class Refiner {
   [[nodiscard]] std::span<Edge> edges(const Node& node) const {
     return {node.edges, options_.actions};
   }
-  bool run_rounds(const Request& request, std::optional<std::uint64_t> pause_at);
+  bool take_turn(const Request& request);
   [[nodiscard]] bool out_of_budget() const;
   [[nodiscard]] bool must_turn_back(double began) const;
   void read_bounds();
@@ -124,6 +123,7 @@ class Refiner {
   std::uint64_t visit_count_ = 0;
   std::uint64_t turns_ = 0;
   bool expects_cut_off_ = false;
+  bool has_wide_waves_ = false;
   bool is_stuck_ = false;  // the tree had no time to prepare an edge
 };
 

@@ -88,6 +88,7 @@ void BeliefGraph::clear() {
   node_count_ = 0;
   last_root_ = nullptr;
   groups_.clear();
+  lookahead_.clear();
   policy_search_.clear();
   for (Workspace& worker : workers_) worker.arena.clear();
 }

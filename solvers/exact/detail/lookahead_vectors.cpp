@@ -49,7 +49,7 @@ void LookaheadVectors::note_use(const Group::Link& link, const BudgetMeter& mete
 
   const std::size_t numbers =
       std::max<std::size_t>(lookahead.columns(), 1) * group->links.size() * group->support->size;
-  const double seconds = due_seconds_ + kSecondsForANumber * numbers;
+  const double seconds = (due_.empty() ? 0 : due_seconds_) + kSecondsForANumber * numbers;
   if (meter.budget().seconds && meter.seconds() + seconds > *meter.budget().seconds) return;
   lookahead.is_final = numbers > kMostNumbers || lookahead.depth + 1 == std::ssize(kUsesForDepth) ||
                        lookahead.depth + 1 == group->steps || !serves(*group);
@@ -61,7 +61,6 @@ void LookaheadVectors::note_use(const Group::Link& link, const BudgetMeter& mete
 void LookaheadVectors::build() {
   if (due_.empty()) return;
   List due = std::exchange(due_, {});
-  due_seconds_ = 0;
   std::ranges::stable_sort(due, {}, [](const Group* group) { return group->lookahead.depth; });
   for (auto first = due.begin(); first != due.end();) {
     const int depth = (*first)->lookahead.depth;

@@ -23,6 +23,8 @@ class LookaheadVectors {
   void note_use(const Group::Link& link, const BudgetMeter& meter);
   // Takes each group that has earned it one step further.
   void build();
+  // Forgets those that are waiting for that, as they may be if the model threw.
+  void clear() { due_.clear(); }
 
  private:
   using List = std::vector<Group*>;

@@ -7,8 +7,8 @@ find_package(PCG REQUIRED)
 atpomdp_library(core
   any_model.cpp bayes.cpp belief.cpp decision.cpp explicit_view.cpp parameters.cpp sparse_rows.cpp
   table_model.cpp topology.cpp
-  detail/alias_table.cpp detail/kernels.cpp detail/parallel.cpp detail/scans.cpp
-  detail/stand_ins.cpp detail/watch.cpp)
+  detail/alias_table.cpp detail/kernels.cpp detail/model_checks.cpp detail/parallel.cpp
+  detail/scans.cpp detail/stand_ins.cpp detail/watch.cpp)
 # Highway includes these files again for each instruction set.
 set_source_files_properties(detail/kernels.cpp detail/scans.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

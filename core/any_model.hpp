@@ -16,7 +16,8 @@ namespace atpomdp {
 
 // Any model behind one type, so that a solver is compiled once. It has every optional method, and
 // abilities() says which of them are the model's own. The others fall back as their comments say,
-// or throw InputError. Copies share the model.
+// or throw InputError. A reward outside the model's range, or a likelihood below 0, throws
+// std::runtime_error. Copies share the model.
 class AnyModel {
  public:
   using State = AnyValue;
@@ -53,20 +54,24 @@ class AnyModel {
   State sample_start(Rng& rng) const { return erased_->sample_start(rng); }
   [[nodiscard]] bool terminal(const State& state) const { return erased_->terminal(state); }
   Step<State, Observation> step(const State& state, const AnyAction& action, Rng& rng) const {
-    return erased_->step(state, action, rng);
+    Step<State, Observation> stepped = erased_->step(state, action, rng);
+    detail::checked_reward(stepped.reward, reward_range_);
+    return stepped;
   }
   // The mean reward of a step, or else a sample of it.
   double sample_reward(const State& state, const AnyAction& action, Rng& rng) const {
-    return erased_->sample_reward(state, action, rng);
+    return detail::checked_reward(erased_->sample_reward(state, action, rng), reward_range_);
   }
   // Moves the state on, and gives the reward. It draws no observation where the model allows.
   double advance(State& state, const AnyAction& action, Rng& rng) const {
-    return erased_->advance(state, action, rng);
+    return detail::checked_reward(erased_->advance(state, action, rng), reward_range_);
   }
   // Moves the state on, sets `reward`, and gives the observation.
   Observation advance_and_observe(State& state, const AnyAction& action, Rng& rng,
                                   double& reward) const {
-    return erased_->advance_and_observe(state, action, rng, reward);
+    Observation observation = erased_->advance_and_observe(state, action, rng, reward);
+    detail::checked_reward(reward, reward_range_);
+    return observation;
   }
   [[nodiscard]] double likelihood(const AnyAction& action, const State& next,
                                   const Observation& observation) const {

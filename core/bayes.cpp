@@ -1,6 +1,7 @@
 #include <atpomdp/core/bayes.hpp>
 
 #include <fmt/core.h>
+#include <algorithm>
 #include <map>
 
 #include <atpomdp/core/error.hpp>
@@ -42,6 +43,14 @@ std::vector<Entry> moved(const ExplicitView& model, const Belief& belief, Action
 
 Belief predict(const ExplicitView& model, const Belief& belief, Action action) {
   return Belief{moved(model, belief, action, [](Index) { return true; })};
+}
+
+Belief detail::while_running(const ExplicitView& mdp, Belief belief) {
+  const auto has_ended = [&](const Entry& entry) { return mdp.terminal(entry.index); };
+  if (std::ranges::none_of(belief.entries(), has_ended)) return belief;
+  std::vector<Entry> live{belief.entries().begin(), belief.entries().end()};
+  std::erase_if(live, has_ended);
+  return live.empty() ? std::move(belief) : Belief{std::move(live)};
 }
 
 std::optional<Belief> detail::weighed_update(const ExplicitView& mdp, const Belief& belief,

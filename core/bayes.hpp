@@ -20,6 +20,9 @@ Belief update(const ExplicitView& model, const Belief& belief, Action action, In
 
 namespace detail {
 
+// The belief given that the episode is still running. One with no live state stays as it is.
+Belief while_running(const ExplicitView& mdp, Belief belief);
+
 // One step of the filter over an MDP, given that the action was legal and the episode goes on.
 // Gives nothing if no state is left that explains the observation.
 std::optional<Belief> weighed_update(const ExplicitView& mdp, const Belief& belief, Action action,
@@ -32,9 +35,10 @@ template <FiniteStateModel Model>
 requires(!ExplicitModel<Model>) Belief
     update(const Model& model, const Belief& belief, Action action,
            const typename Model::Observation& observation) {
-  auto updated = detail::weighed_update(
-      ExplicitView::fully_observed(model), belief, action,
-      [&](Index next) { return model.likelihood(action, next, observation); });
+  auto updated =
+      detail::weighed_update(ExplicitView::fully_observed(model), belief, action, [&](Index next) {
+        return detail::checked_likelihood(model.likelihood(action, next, observation));
+      });
   if (!updated)
     throw InputError{"the observation is impossible after this action from this belief"};
   return std::move(*updated);

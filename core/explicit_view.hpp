@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <atpomdp/core/detail/check_model.hpp>
+#include <atpomdp/core/detail/model_checks.hpp>
 #include <atpomdp/core/table_model.hpp>
 
 namespace atpomdp {
@@ -50,7 +51,9 @@ class ExplicitView {
   [[nodiscard]] double reward(Index state, Action action) const {
     if (table_ != nullptr) return table_->reward(state, action);
     if (is_undefined(state, action)) return terminal(state) ? 0 : reward_range_.lower;
-    return calls_->reward(model_, state, action);
+    const double paid = calls_->reward(model_, state, action);
+    // A range need not hold the 0 that a terminal state pays.
+    return paid == 0 ? paid : detail::checked_reward(paid, reward_range_);
   }
 
   // Calls visit(next, probability) for each successor.

@@ -39,8 +39,9 @@ struct Choice {
   bool skipped = false;
 };
 
-// What a control loop talks to: ask for an action, execute it, report the observation. The model
-// must outlive the agent.
+// What a control loop talks to: ask for an action, execute it, report the observation. It takes an
+// episode to be running while it is asked, so its bounds hold given that. Only a start belief that
+// the caller gives keeps its terminal states. The model must outlive the agent.
 template <PomdpModel Model>
 class Agent {
  public:
@@ -62,7 +63,8 @@ class Agent {
   // Starts a new episode, and forgets the last.
   void reset(const Rng& rng) {
     if constexpr (detail::MayBeFinite<Model>) {
-      if (model_.abilities().finite_states) return reset(rng, model_.mdp().start());
+      if (model_.abilities().finite_states)
+        return reset(rng, detail::while_running(model_.mdp(), model_.mdp().start()));
     }
     begin(rng);
     tracker_.start_particles(options_.filter_particles, rng.split(kFilterStream), std::nullopt);

@@ -117,7 +117,8 @@ class StandIns {
 
   [[nodiscard]] double likelihood(const Act& action, const State& next,
                                   const Observation& observation) const {
-    if constexpr (HasLikelihood<Model>) return model_->likelihood(action, next, observation);
+    if constexpr (HasLikelihood<Model>)
+      return checked_likelihood(model_->likelihood(action, next, observation));
     lacks("likelihood()");
   }
 

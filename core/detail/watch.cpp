@@ -21,6 +21,7 @@ void Watch::note_set_up(std::string_view task, double share) {
         (options.seconds && watch->clock_.seconds() >= *options.seconds))
       throw Interrupted{};
     if (options.on_set_up) options.on_set_up(task, share);
+    if (options.is_alone) break;
   }
 }
 

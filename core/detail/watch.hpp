@@ -29,6 +29,7 @@ class Watch {
     std::optional<double> seconds{};  // that set-up may take
     std::function<void(std::string_view task, double share)> on_set_up{};
     std::function<void(std::span<const Interval> actions, std::uint64_t closed_edges)> on_search{};
+    bool is_alone = false;  // whether the watches around it hear nothing
   };
 
   explicit Watch(Options options);

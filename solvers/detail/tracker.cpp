@@ -4,7 +4,7 @@ namespace atpomdp::detail {
 
 bool track(const ExplicitView& model, Belief& belief, Action action, Index observation) {
   try {
-    belief = update(model, belief, action, observation);
+    belief = while_running(model, update(model, belief, action, observation));
     return true;
   } catch (const InputError&) {
     std::vector<Entry> senders;
@@ -13,7 +13,8 @@ bool track(const ExplicitView& model, Belief& belief, Action action, Index obser
         if (seen == observation) senders.push_back({state, likelihood});
       });
     }
-    belief = senders.empty() ? predict(model, belief, action) : Belief{std::move(senders)};
+    belief = while_running(
+        model, senders.empty() ? predict(model, belief, action) : Belief{std::move(senders)});
     return false;
   }
 }

@@ -10,9 +10,9 @@
 
 namespace atpomdp::detail {
 
-// Each is one step of the exact filter, and gives whether the belief explained the observation. If
-// it did not, the belief becomes the states that can give it, by its likelihood. If none can, the
-// observation is ignored.
+// Each is one step of the exact filter, given that the episode goes on, and gives whether the
+// belief explained the observation. If it did not, the belief becomes the states that can give it,
+// by its likelihood. If none can, the observation is ignored.
 bool track(const ExplicitView& model, Belief& belief, Action action, Index observation);
 bool track(const ExplicitView& mdp, Belief& belief, Action action,
            const std::function<double(Index)>& likelihood);

@@ -21,6 +21,7 @@ class Exact {
 
   [[nodiscard]] Decision plan(const Belief& belief, const Request& request) const;
   // What an audit of its decisions must know.
+  [[nodiscard]] const ExactOptions& options() const { return options_; }
   [[nodiscard]] bool all_actions() const { return options_.all_actions; }
 
  private:

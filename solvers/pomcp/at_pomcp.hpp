@@ -22,16 +22,17 @@ class AtPomcp {
   AtPomcp(const Model& model, const PomcpOptions& options, Rollout rollout)
       : model_{model},
         leaves_{model, options, std::move(rollout)},
-        epsilon_{options.epsilon},
+        options_{options},
         threads_{std::min(2, detail::resolve_threads(options.threads))},
         topology_{options},
         lower_{model, options, options.memory / 2},
-        upper_{model, options, options.memory / 2},
-        reuses_{options.reuse} {
-    detail::check_epsilon(epsilon_);
+        upper_{model, options, options.memory / 2} {
+    detail::check_epsilon(options_.epsilon);
     if (options.reuse && options.pattern)
       throw InputError{"a tree cannot be reused under a fixed topology", "reuse"};
   }
+
+  [[nodiscard]] const PomcpOptions& options() const { return options_; }
 
   void prepare(int horizon) { leaves_.prepare(horizon); }
 
@@ -39,7 +40,7 @@ class AtPomcp {
     prepare(request.horizon);
     const BudgetMeter meter{request.budget};
     const AllowedActions allowed{model_, belief.particles()};
-    const bool follows = reuses_ && request.last_step && !allowed.is_dead_end();
+    const bool follows = options_.reuse && request.last_step && !allowed.is_dead_end();
     if (!follows || !lower_.follow(*request.last_step, allowed) ||
         !upper_.follow(*request.last_step, allowed)) {
       topology_.clear();
@@ -82,7 +83,8 @@ class AtPomcp {
     bool separated = !std::isnan(chosen);
     for (Action action = 0; action < uppers.size(); ++action) {
       decision.bounds[action].upper = uppers[action];
-      separated = separated && (action == decision.action || chosen >= uppers[action] - epsilon_);
+      separated =
+          separated && (action == decision.action || chosen >= uppers[action] - options_.epsilon);
     }
     decision.guarantee = separated ? Guarantee::estimated : Guarantee::none;
     decision.closed_edges = topology_.closed_edges();
@@ -94,12 +96,11 @@ class AtPomcp {
 
   detail::Complete<Model> model_;
   detail::LeafValues<Model, Rollout> leaves_;
-  double epsilon_;
+  PomcpOptions options_;
   int threads_;
   detail::ProgressiveTopology topology_;
   detail::SearchTree<Model, Rollout, detail::Branching::lower> lower_;
   detail::SearchTree<Model, Rollout, detail::Branching::upper> upper_;
-  bool reuses_;
 };
 
 }  // namespace atpomdp

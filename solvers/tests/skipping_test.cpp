@@ -28,7 +28,7 @@ void play(const TableModel& model, const AgentOptions& options, int episodes, Ta
   Rng world{7};
   for (int episode = 0; episode < episodes; ++episode) {
     agent.reset(Rng{});
-    Belief belief = model.start();
+    Belief belief = detail::while_running(model, model.start());
     Index state = model.sample_start(world);
     for (int step = 0; step < 10 && !model.terminal(state); ++step) {
       const auto [decision, skipped] = agent.act();
@@ -41,7 +41,8 @@ void play(const TableModel& model, const AgentOptions& options, int episodes, Ta
       }
       const auto outcome = model.step(state, decision.action, world);
       agent.observe(outcome.observation);
-      belief = update(model, belief, decision.action, outcome.observation);
+      belief =
+          detail::while_running(model, update(model, belief, decision.action, outcome.observation));
       state = outcome.next;
     }
   }

@@ -26,7 +26,7 @@ std::vector<Future> sequels(const SkipCheck& check, const std::vector<Future>& f
       if (!budget.admits(future.observations.size() + 1, outcome.belief.entries().size())) break;
       next.push_back({future.observations,
                       future.probability * outcome.probability,
-                      std::move(outcome.belief),
+                      while_running(check.model, std::move(outcome.belief)),
                       {}});
       next.back().observations.push_back(outcome.observation);
     }

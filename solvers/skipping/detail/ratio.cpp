@@ -121,6 +121,9 @@ void find_ratio_skips(const SkipCheck& check, std::vector<Skip>& skips) {
     for (const Outcome& outcome : allowed_outcomes(check, blind, action))
       level.allowed.push_back(outcome.observation);
     blind = predict(check.model, blind, action);
+    // No episode comes back from its end, so the argument holds among the live states alone.
+    if (check.options.rule != SkipRule::published)
+      blind = while_running(check.model, std::move(blind));
     sequences = extended(check, sequences, blind, levels, budget);
     if (sequences.empty()) break;
 

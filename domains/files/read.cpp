@@ -10,11 +10,18 @@ namespace atpomdp {
 namespace {
 
 Tables read_tables(const std::filesystem::path& path, std::vector<std::string>* warnings) {
-  const std::string text = detail::read_text(path);
+  std::string doubt;
+  const std::string text = detail::read_text(path, detail::limits::kFileBytes, &doubt);
   const detail::Source source{path.string(), text, warnings};
   const std::size_t first = text.find_first_not_of(" \t\n");
   if (first == std::string::npos) source.fail(0, "the file is empty");
-  return text[first] == '<' ? detail::parse_pomdpx(source) : detail::parse_pomdp(source);
+  if (!doubt.empty() && warnings != nullptr) warnings->push_back(source.name + ": " + doubt);
+  try {
+    return text[first] == '<' ? detail::parse_pomdpx(source) : detail::parse_pomdp(source);
+  } catch (const InputError& error) {
+    if (doubt.empty()) throw;
+    throw InputError{std::string{error.what()} + "; " + doubt};
+  }
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <boost/test/unit_test.hpp>
 #include <cmath>
+#include <filesystem>
 #include <map>
 #include <string>
 
@@ -42,11 +43,29 @@ inline double distance(const ExplicitView& first, const ExplicitView& second) {
   return most;
 }
 
+inline double distance(const TableModel& first, const TableModel& second) {
+  return distance(ExplicitView{first}, ExplicitView{second});
+}
+
 inline TableModel parsed(const std::string& bytes, std::vector<std::string>* warnings = nullptr) {
   const std::string text = detail::decode_text(bytes);
   const detail::Source source{"file", text, warnings};
   return TableModel{text.starts_with('<') ? detail::parse_pomdpx(source)
                                           : detail::parse_pomdp(source)};
+}
+
+inline std::string fixture(const char* name) {
+  return detail::read_text(std::filesystem::path{ATPOMDP_TEST_FOLDER} / name);
+}
+
+// The model, which must come with one warning that has these words, or with none if they are empty.
+inline TableModel parsed_with_warning(const std::string& text, const std::string& words) {
+  std::vector<std::string> warnings;
+  TableModel model = parsed(text, &warnings);
+  const std::string last = warnings.empty() ? "" : warnings.back();
+  BOOST_TEST((warnings.size() == (words.empty() ? 0 : 1) && last.find(words) != std::string::npos),
+             warnings.size() << " warnings end in '" << last << "', not in '" << words << "'");
+  return model;
 }
 
 // The text with the first `from` changed, which must be there.

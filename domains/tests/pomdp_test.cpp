@@ -152,6 +152,65 @@ BOOST_AUTO_TEST_CASE(names_may_be_foreign_or_look_like_keywords) {
   BOOST_TEST(model.discount() == 1);
 }
 
+BOOST_AUTO_TEST_CASE(a_list_of_names_swallows_nothing) {
+  const std::string cellar = fixture("cellar.pomdp");
+  const std::vector<std::array<std::string, 2>> lines{
+      {"start dry", "'start' lacks its colon"},
+      {"start include dry", "'start' lacks its colon"},
+      {"start 0.5 0.5", "'start' lacks its colon"},
+      {"Values cost", "'Values' lacks its colon"},
+      {"T wait : dry : dry 1", "'T' lacks its colon"},
+      {"strat dry", "'strat' is an unknown statement"},
+      {"strat: dry", "'strat' is an unknown statement"},
+      {"strat include: dry", "'strat' is an unknown statement"},
+      {"label 1: wet", "'label' is an unknown statement"}};
+  for (const char* list : {"dry wet\n", "wait pump\n", "lo hi\n"}) {
+    const auto line = std::ranges::count(cellar.substr(0, cellar.find(list)), '\n') + 2;
+    for (const auto& [text, words] : lines) {
+      expect_bad_file(changed(cellar, list, list + text + '\n'),
+                      "file:" + std::to_string(line) + ": " + words);
+    }
+  }
+  expect_bad_file(changed(cellar, "lo hi\n", "lo hi start dry\n"), "'start' lacks its colon");
+  parsed_with_warning(changed(cellar, "lo hi\n", "lo hi\nTODO\n"),
+                      "file:6: 'TODO' is read as one more observation");
+  // The rest of the file shows that these are names.
+  const std::string wrapped = changed(kTiger, "hear-left hear-right", "hear-left\nstart");
+  BOOST_TEST(is_tiger(changed(wrapped, "listen open-left", "listen\n  open-left")));
+}
+
+BOOST_AUTO_TEST_CASE(the_habits_of_other_writers_are_read) {
+  const std::string cellar = fixture("cellar.pomdp");
+  const TableModel model = parsed_with_warning(cellar, "");
+  const std::vector<std::array<std::string, 3>> habits{
+      {"dry : dry 0.75", "dry : dry : 0.75", "file:6: the format has no colon before the number"},
+      {"* -5", "* : -5", "no colon before the number"},
+      {"-5", "- 5", ""},
+      {"dry wet", "dry, wet", "file:3: the format parts names with spaces"},
+      {"lo hi", "lo , hi", "the commas are dropped"},
+      {"lo hi", "lo hi start include: dry wet dry", "'dry' is repeated, and counts once"},
+      {"T: pump", "T: wait : wet : dry -1e-16\nT: pump", ""}};
+  for (const auto& [from, to, words] : habits)
+    BOOST_TEST(distance(parsed_with_warning(changed(cellar, from, to), words), model) == 0);
+  expect_bad_file(changed(cellar, "dry wet", "dry,wet"), "file:3: 'dry,wet' is read as one state");
+
+  const std::string numbered = changed(kTiger, "hear-left hear-right", "0 1");
+  BOOST_TEST(distance(parsed_with_warning(numbered, "read as observations: 2"), parsed(kTiger)) ==
+             0);
+  expect_bad_file(changed(numbered, "0 1", "1 2"), "file:5: observations: takes one count");
+}
+
+BOOST_AUTO_TEST_CASE(what_has_no_effect_gets_a_warning) {
+  const std::string cellar = fixture("cellar.pomdp");
+  parsed_with_warning(changed(cellar, "wet uniform", "wet : lo 1"),
+                      "file:5: the observation 'hi' can never occur");
+  parsed_with_warning(changed(cellar, "dry wet\n", "dry wet ice\nstart: dry\n") +
+                          "T: * : ice uniform O: * : ice uniform",
+                      "file:3: the state 'ice' can never occur");
+  parsed_with_warning(cellar + "R: * : wet : * : * 0",
+                      "file:12: this has no effect, because the more general entry on line 14");
+}
+
 BOOST_AUTO_TEST_CASE(every_form_of_start_is_read) {
   const auto start = [](const std::string& line) {
     return parsed("states: a b c actions: 1 observations: 1 " + line +

@@ -1,6 +1,7 @@
 #include <array>
 #include <filesystem>
 
+#include <atpomdp/core/detail/watch.hpp>
 #include <atpomdp/domains/files/read.hpp>
 #include <atpomdp/domains/tests/comparing.hpp>
 
@@ -11,12 +12,50 @@ namespace {
 
 const std::filesystem::path kFolder = ATPOMDP_TEST_FOLDER;
 
-std::string lamp() { return detail::read_text(kFolder / "lamp.pomdpx"); }
+std::string lamp() { return fixture("lamp.pomdpx"); }
 
 bool is_lamp(const std::string& text) {
   const TableModel model = parsed(text);
   const TableModel flat = read_model(kFolder / "lamp.pomdp");
   return distance(model, flat) < 1e-12;
+}
+
+// Of these binary variables, the first `live` count upwards at each step. The others stay 0.
+std::string counter(int bits, int live) {
+  std::string variables;
+  std::string start;
+  std::string moves;
+  const auto factor = [](const std::string& child, const std::string& parents,
+                         const std::string& entries) {
+    return "<CondProb><Var>" + child + "</Var><Parent>" + parents + "</Parent><Parameter>" +
+           entries + "</Parameter></CondProb>";
+  };
+  const auto entry = [](const std::string& instance, const std::string& table) {
+    return "<Entry><Instance>" + instance + "</Instance><ProbTable>" + table +
+           "</ProbTable></Entry>";
+  };
+  for (int bit = 0; bit < bits; ++bit) {
+    const std::string before = 'p' + std::to_string(bit);
+    const std::string after = 'c' + std::to_string(bit);
+    const std::string lower = std::to_string(bit - 1);
+    variables += "<StateVar fullyObs='true' vnamePrev='" + before + "' vnameCurr='" + after +
+                 "'><NumValues>2</NumValues></StateVar>";
+    start += factor(before, "null", entry("-", "1 0"));
+    moves += bit >= live ? factor(after, before, entry("- -", "identity"))
+             : bit == 0  ? factor(after, before, entry("- -", "0 1 1 0"))
+                         : factor(after, "p" + lower + " c" + lower + " " + before,
+                                  entry("* * - -", "identity") + entry("s1 s0 - -", "0 1 1 0"));
+  }
+  return "<pomdpx><Discount>1</Discount><Variable>" + variables +
+         "<ActionVar vname='a'><NumValues>1</NumValues></ActionVar><RewardVar "
+         "vname='r'/></Variable>"
+         "<InitialStateBelief>" +
+         start + "</InitialStateBelief><StateTransitionFunction>" + moves +
+         "</StateTransitionFunction><RewardFunction><Func><Var>r</Var><Parent>p0 "
+         "c2</Parent><Parameter>"
+         "<Entry><Instance>- -</Instance><ValueTable>1 2 3 "
+         "4</ValueTable></Entry></Parameter></Func>"
+         "</RewardFunction></pomdpx>";
 }
 
 }  // namespace
@@ -83,13 +122,59 @@ BOOST_AUTO_TEST_CASE(bad_files_are_refused_with_line_and_cause) {
       {"\"TBL\"", "\"DD\"", "file:16: decision diagrams"},
       {"<ObsFunction>", "<TerminalState/><ObsFunction>",
        "file:31: the element 'TerminalState' is not supported"},
-      {"<NumValues>2", "<NumValues>3000000", "file:5: 6000000 states are more than the limit"},
+      {"<NumValues>2", "<NumValues>5000000", "file:7: 5000000 values of one variable are more"},
+      {"off on", "1 2", "file:23: unknown 'lamp0' value 'off'"},
+      {"<ValueTable>10", "<ValueTable><b/>10", "file:41: <ValueTable> holds only text"},
+      {"<ValueTable>10", "<ProbTable/><ValueTable>10", "file:41: the element 'ProbTable'"},
+      {"</pomdpx>", "</pomdpx><Discount/>", "file:44: the element 'Discount' lies outside"},
       {"</Func>\n</RewardFunction>\n</pomdpx>\n", "", "the XML is cut off"},
   };
   for (const auto& [from, to, words] : faults) expect_bad_file(changed(lamp(), from, to), words);
   std::string deep = "<pomdpx>";
   for (int depth = 0; depth < 100'000; ++depth) deep += "<a>";
   expect_bad_file(deep, "nested deeper than the limit");
+}
+
+BOOST_AUTO_TEST_CASE(a_number_is_a_name_or_an_index_but_never_both) {
+  const std::string numbered = changed(lamp(), "dark light", "1 2");
+  BOOST_TEST(is_lamp(changed(numbered, "light s1", "2 s1")));
+  expect_bad_file(changed(numbered, "light s1", "0 s1"), "'0': it is not among the values");
+  BOOST_TEST(is_lamp(changed(lamp(), "1 0 <!--", "1 -1e-16 <!--")));
+}
+
+BOOST_AUTO_TEST_CASE(likely_slips_get_a_warning) {
+  const std::string text = lamp();
+  const std::size_t first = text.find("<Func>");
+  const std::string function = text.substr(first, text.find("<Func>", first + 1) - first);
+  const std::vector<std::array<std::string, 3>> slips{
+      {"</RewardFunction>", function + "</RewardFunction>", "repeats an earlier one"},
+      {"<RewardVar", "<RewardVar vname='fee'/><RewardVar", "no <Func> defines the reward 'fee'"},
+      {"<ObsFunction>", "<ObsFunction> 0.5", "file:31: the text '0.5' is ignored"},
+      {"0.2 0.8", "1 0", "file:8: the 'eye' value 'light' can never occur"},
+      {"10</ValueTable></Entry>",
+       "10</ValueTable></Entry><Entry><Instance>* *</Instance><ValueTable>0</ValueTable></Entry>",
+       "file:41: this has no effect"}};
+  for (const auto& [from, to, words] : slips) parsed_with_warning(changed(text, from, to), words);
+}
+
+BOOST_AUTO_TEST_CASE(past_the_limit_only_the_reachable_states_are_kept) {
+  const TableModel kept = parsed_with_warning(counter(40, 3), "8 of 1099511627776 states");
+  BOOST_TEST(distance(kept, parsed_with_warning(counter(3, 3), "")) == 0);
+  BOOST_TEST(kept.state_name(4).starts_with("s1_s0_s0_s0"));
+  BOOST_TEST(parsed(counter(5, 3)).state_count() == 32);
+
+  std::string anywhere = counter(40, 3);
+  for (int bit = 0; bit < 40; ++bit) anywhere = changed(anywhere, ">1 0<", ">uniform<");
+  expect_bad_file(anywhere, "1099511627776 or more reachable states are more than the limit");
+}
+
+BOOST_AUTO_TEST_CASE(a_long_load_shows_its_progress) {
+  std::vector<double> shares;
+  const detail::Watch watch{{.on_set_up = [&](std::string_view task, double share) {
+    if (task == "the model's transitions") shares.push_back(share);
+  }}};
+  parsed(counter(13, 3));
+  BOOST_TEST((shares.size() > 1 && std::ranges::is_sorted(shares) && shares.back() > 0.9));
 }
 
 BOOST_AUTO_TEST_CASE(small_factors_with_a_huge_product_are_refused) {

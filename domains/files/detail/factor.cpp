@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 #include <algorithm>
 
+#include <atpomdp/domains/files/detail/overwrites.hpp>
 #include <atpomdp/domains/files/detail/text.hpp>
 #include <atpomdp/domains/files/detail/written_rows.hpp>
 
@@ -15,6 +16,7 @@ class TableEntry {
   TableEntry(const Xml& xml, const Variables& variables, const Factor& factor, Xml::Node node,
              bool probabilities)
       : xml_{xml}, factor_{factor}, place_{Xml::place(node)} {
+    (void)xml.children(node, {"Instance", probabilities ? "ProbTable" : "ValueTable"});
     read_instance(variables, xml.child(node, "Instance"));
     read_numbers(xml.child(node, probabilities ? "ProbTable" : "ValueTable"), probabilities);
   }
@@ -48,13 +50,15 @@ class TableEntry {
     }
   }
 
+  [[nodiscard]] const std::vector<Index>& key() const { return key_; }
+
   [[nodiscard]] double work() const {
     return free_rows_.size() * (identity_ || column_dashes_ == 0 ? 1 : free_columns_.size());
   }
 
  private:
   void read_instance(const Variables& variables, Xml::Node instance) {
-    const std::vector<std::string_view> words = Xml::words(instance);
+    const std::vector<std::string_view> words = xml_.words(instance);
     const std::size_t parents = factor_.rows.parts().size();
     const std::size_t count = parents + factor_.columns.parts().size();
     if (words.size() != count) {
@@ -70,13 +74,14 @@ class TableEntry {
         values_[variable] =
             variables[variable].values.find(xml_.source(), xml_.place(words[at]), words[at]);
       }
+      key_.push_back(words[at] == "*" || words[at] == "-" ? kEvery : values_[variable]);
       if (words[at] == "-") dashes_.add(variable, size);
       if (words[at] == "-" && at >= parents) ++column_dashes_;
     }
   }
 
   void read_numbers(Xml::Node table, bool probabilities) {
-    const std::vector<std::string_view> words = Xml::words(table);
+    const std::vector<std::string_view> words = xml_.words(table);
     uniform_ = probabilities && words.size() == 1 && is_keyword(words[0], "uniform");
     identity_ = probabilities && words.size() == 1 && is_keyword(words[0], "identity");
     const auto& dashes = dashes_.parts();
@@ -107,7 +112,8 @@ class TableEntry {
   const Factor& factor_;
   std::size_t place_;
   Assignment values_{};
-  Joint free_rows_;  // the variables with a star or a dash
+  std::vector<Index> key_;  // a value or kEvery for each word of the instance
+  Joint free_rows_;         // the variables with a star or a dash
   Joint free_columns_;
   Joint dashes_;
   std::size_t column_dashes_ = 0;
@@ -134,12 +140,12 @@ Factor FactorReader::read(Xml::Node node, Role child, std::initializer_list<Role
     }
     return used.emplace_back(number);
   };
-  for (const std::string_view name : Xml::words(xml_.child(node, "Var"))) {
+  for (const std::string_view name : xml_.words(xml_.child(node, "Var"))) {
     const std::size_t number = use(name, {child}, "<Var>");
     if (probabilities) factor.columns.add(number, variables_[number].values.size());
   }
   if (used.empty()) xml_.fail(node, "<Var> names no variable");
-  std::vector<std::string_view> names = Xml::words(xml_.find(node, "Parent"));
+  std::vector<std::string_view> names = xml_.words(xml_.find(node, "Parent"));
   if (names.size() == 1 && is_keyword(names[0], "null")) names.clear();
   for (const std::string_view& name : names) {
     const std::size_t number = use(name, parents, "<Parent>");
@@ -152,6 +158,8 @@ Factor FactorReader::read(Xml::Node node, Role child, std::initializer_list<Role
                               "entries in all factors, with wildcards expanded,");
   };
   xml_.source().check_limit(factor.place, factor.rows.size(), limits::kRows, "rows in one factor");
+  xml_.source().check_limit(factor.place, factor.columns.size(), limits::kStates,
+                            "columns in one factor");
   hold(factor.place, factor.rows.size());
   const Xml::Node parameter = xml_.child(node, "Parameter");
   if (const std::string_view type = Xml::attribute(parameter, "type");
@@ -162,11 +170,16 @@ Factor FactorReader::read(Xml::Node node, Role child, std::initializer_list<Role
                   : fmt::format("unknown parameter type {}", in_quotes(type)));
   }
   WrittenRows table{xml_.source(), factor.rows.count(), 1, factor.columns.count()};
+  Overwrites overwrites;
   for (const Xml::Node element : xml_.children(parameter, {"Entry"})) {
     TableEntry entry{xml_, variables_, factor, element, probabilities};
     hold(Xml::place(element), entry.work());
     entry.write(table);
+    overwrites.note(entry.key(), Xml::place(element));
   }
+  overwrites.warn(xml_.source());
+  if (!probabilities && parameter.first_child().empty())
+    xml_.source().warn(factor.place, "this <Func> has no <Entry>, so it pays nothing");
   // A row that is never given may be one that cannot occur, so it is a fault only when it is
   // needed.
   const WrittenRows::BadSum bad_sum = [&](const WrittenRows::Where& where, double sum) {
@@ -178,8 +191,11 @@ Factor FactorReader::read(Xml::Node node, Role child, std::initializer_list<Role
 }
 
 void FactorReader::fail_sum(const Factor& factor, Index row, std::size_t place, double sum) const {
-  const std::string given =
-      factor.rows.parts().empty() ? "" : " given " + in_quotes(variables_.name(factor.rows, row));
+  Assignment values;
+  factor.rows.assign(row, values);
+  const std::string given = factor.rows.parts().empty()
+                                ? ""
+                                : " given " + in_quotes(variables_.name(factor.rows, values));
   xml_.source().fail(
       place,
       fmt::format("the row of {}{} sums to {:.10g}, not 1",

@@ -19,6 +19,7 @@ inline constexpr std::size_t kObservations = 4 * kMillion;
 inline constexpr std::size_t kRows = 16 * kMillion;       // states × actions
 inline constexpr std::size_t kEntries = 50 * kMillion;    // of one table, with wildcards expanded
 inline constexpr std::size_t kOutcomes = 500 * kMillion;  // that rewards are averaged over
+inline constexpr std::size_t kJointValues = std::size_t{1} << 63U;  // reachable or not
 inline constexpr std::size_t kVariables = 64;
 inline constexpr int kXmlDepth = 32;
 

@@ -1,65 +1,63 @@
 // The POMDPX format: its factors are multiplied out into flat sparse tables.
+#include <absl/container/flat_hash_map.h>
 #include <fmt/core.h>
 #include <algorithm>
 #include <memory>
 
-#include <atpomdp/domains/files/detail/factor.hpp>
+#include <atpomdp/domains/files/detail/occurrence.hpp>
 #include <atpomdp/domains/files/detail/parse.hpp>
+#include <atpomdp/domains/files/detail/product.hpp>
 #include <atpomdp/domains/files/detail/rewards.hpp>
 #include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::detail {
 namespace {
 
-using Factors = std::vector<Factor>;
-
 bool has(const Joint& joint, std::size_t variable) {
   return std::ranges::count(joint.parts(), variable, &Joint::Part::variable) > 0;
+}
+
+bool are_alike(const Factor& first, const Factor& second) {
+  const auto same_variables = [](const Joint& one, const Joint& other) {
+    return std::ranges::equal(one.parts(), other.parts(), {}, &Joint::Part::variable,
+                              &Joint::Part::variable);
+  };
+  if (!same_variables(first.rows, second.rows) || !same_variables(first.columns, second.columns))
+    return false;
+  for (std::size_t row = 0; row < first.table.size(); ++row) {
+    if (!std::ranges::equal(first.table[row], second.table[row])) return false;
+  }
+  return true;
 }
 
 class Flattener {
  public:
   explicit Flattener(const Xml& xml)
-      : xml_{xml},
-        variables_{xml, xml.child(xml.root(), "Variable")},
-        reader_{xml, variables_},
-        actions_{variables_.with_role(Role::action)},
-        previous_{variables_.with_role(Role::previous)},
-        current_{variables_.with_role(Role::current)},
-        observations_{
-            variables_.with_role(Role::current, true, variables_.with_role(Role::observation))} {
-    const std::size_t place = Xml::place(xml.child(xml.root(), "Variable"));
-    xml.source().check_limit(place, previous_.size(), limits::kStates, "states");
-    xml.source().check_limit(place, actions_.size(), limits::kActions, "actions");
-    xml.source().check_limit(place, observations_.size(), limits::kObservations, "observations");
-    xml.source().check_limit(place, previous_.size() * actions_.size(), limits::kRows,
-                             "pairs of a state and an action");
-  }
+      : xml_{xml}, variables_{xml, xml.child(xml.root(), "Variable")}, reader_{xml, variables_} {}
 
   Tables flatten() {
     using enum Role;
-    const Factors start = distribution("InitialStateBelief", previous, {previous});
-    const Factors moves =
-        distribution("StateTransitionFunction", current, {action, previous, current});
-    const Factors sensor = distribution("ObsFunction", observation, {action, current, observation});
-    OutcomeReward paid = read_rewards();
-    check_entries(moves, previous_);
-    check_entries(sensor, current_);
-
+    Product::Parts parts{
+        .start = distribution("InitialStateBelief", previous, {previous}),
+        .moves = distribution("StateTransitionFunction", current, {action, previous, current}),
+        .sensor = distribution("ObsFunction", observation, {action, current, observation})};
+    Factors rewards = read_rewards();
     Tables tables;
     tables.discount = read_discount();
-    tables.transitions = table(moves, previous_, current_);
-    tables.observations = table(sensor, current_, observations_);
-    tables.start = Belief{row(start, previous_)};
-    tables.state_names = variables_.names(previous_);
-    tables.action_names = variables_.names(actions_);
-    tables.observation_names = variables_.names(observations_);
-    const Joint visible = variables_.with_role(previous, true);
-    for (Index state = 0; !visible.parts().empty() && state < previous_.count(); ++state) {
-      previous_.assign(state, values_);
-      tables.visible.push_back(visible.index(values_));
-    }
-    set_rewards(xml_.source(), tables, std::move(paid));
+
+    Product product{xml_.source(), Xml::place(xml_.child(xml_.root(), "Variable")), variables_,
+                    reader_, std::move(parts)};
+    tables.transitions = product.transitions();
+    tables.observations = product.sensor();
+    tables.start = product.start();
+    tables.state_names = names(product.previous());
+    tables.action_names = names(product.actions());
+    tables.observation_names = names(product.observations());
+    tables.visible = visible_parts(product.previous());
+    set_rewards(xml_.source(), tables, sum_of(std::move(rewards), product));
+    const Occurrence occurs{tables};
+    warn_of_absent_values(product.previous(), previous, occurs.states);
+    warn_of_absent_values(product.observations(), observation, occurs.observations);
     return tables;
   }
 
@@ -117,27 +115,44 @@ class Flattener {
     return factor;
   }
 
-  OutcomeReward read_rewards() {
+  Factors read_rewards() {
     using enum Role;
-    const auto factors = std::make_shared<Factors>();
-    OutcomeReward paid;
-    for (const Xml::Node node :
-         xml_.children(xml_.child(xml_.root(), "RewardFunction"), {"Func"})) {
-      const Factor& factor = factors->emplace_back(
-          reader_.read(node, Role::reward, {action, previous, current, observation}));
-      xml_.source().check_limit(factor.place, static_cast<double>(factors->size()),
+    Factors factors;
+    const Xml::Node section = xml_.child(xml_.root(), "RewardFunction");
+    std::vector<bool> is_defined(variables_.size());
+    for (const Xml::Node node : xml_.children(section, {"Func"})) {
+      Factor factor = reader_.read(node, reward, {action, previous, current, observation});
+      if (std::ranges::any_of(factors, [&](const Factor& each) { return are_alike(each, factor); }))
+        xml_.source().warn(factor.place, "this <Func> repeats an earlier one, and both are paid");
+      factors.push_back(std::move(factor));
+      xml_.source().check_limit(Xml::place(node), static_cast<double>(factors.size()),
                                 limits::kVariables, "reward functions");
+      for (const std::string_view name : xml_.words(xml_.child(node, "Var")))
+        is_defined[variables_.find(xml_, name)] = true;
+    }
+    for (std::size_t number = 0; number < variables_.size(); ++number) {
+      const Variable& variable = variables_[number];
+      if (variable.role != reward || is_defined[number]) continue;
+      xml_.source().warn(variable.place, fmt::format("no <Func> defines the reward {}, so it is 0",
+                                                     in_quotes(variable.name)));
+    }
+    return factors;
+  }
+
+  [[nodiscard]] OutcomeReward sum_of(Factors rewards, const Product& product) const {
+    OutcomeReward paid;
+    for (const Factor& factor : rewards) {
       for (std::size_t variable = 0; variable < variables_.size(); ++variable) {
         if (!has(factor.rows, variable) && !has(factor.columns, variable)) continue;
-        paid.reads_next |= variables_[variable].role == current;
-        paid.reads_observation |= variables_[variable].role == observation;
+        paid.reads_next |= variables_[variable].role == Role::current;
+        paid.reads_observation |= variables_[variable].role == Role::observation;
       }
     }
-    const Joint none;
-    paid.of = [factors, before = previous_, actions = actions_,
-               after = paid.reads_next ? current_ : none,
-               readings = paid.reads_observation ? observations_ : none](Index state, Action taken,
-                                                                         Index next, Index seen) {
+    paid.of = [factors = std::make_shared<const Factors>(std::move(rewards)),
+               before = product.previous(), actions = product.actions(),
+               after = paid.reads_next ? product.current() : Space{},
+               readings = paid.reads_observation ? product.observations() : Space{}](
+                  Index state, Action taken, Index next, Index seen) {
       Assignment values;
       readings.assign(seen, values);
       before.assign(state, values);
@@ -150,74 +165,49 @@ class Flattener {
     return paid;
   }
 
-  // Calls visit(probability) with values_ set to each joint outcome of the factors.
-  template <class Visit>
-  void expand(std::span<const Factor> factors, double probability, const Visit& visit) {
-    if (factors.empty()) return visit(probability);
-    const Factor& factor = factors.front();
-    const std::span<const Entry> entries = factor.row(values_);
-    if (entries.empty()) reader_.fail_sum(factor, factor.rows.index(values_), factor.place, 0);
-    for (const Entry& entry : entries) {
-      factor.columns.assign(entry.index, values_);
-      expand(factors.subspan(1), probability * entry.probability, visit);
+  std::vector<std::string> names(const Space& space) {
+    std::vector<std::string> all(space.count());
+    for (Index index = 0; index < all.size(); ++index) {
+      note_reading("the model's names", index, all.size());
+      space.assign(index, values_);
+      all[index] = variables_.name(space.joint(), values_);
     }
+    return all;
   }
 
-  template <class Body>
-  void for_each_row(const Joint& states, Body body) {
-    for (Index state = 0, count = states.count(); state < count; ++state) {
+  // For each state, a number for its fully observed variables. Empty if there are none.
+  std::vector<Index> visible_parts(const Space& states) {
+    const Joint visible = variables_.with_role(Role::previous, true);
+    absl::flat_hash_map<std::uint64_t, Index> numbers;
+    std::vector<Index> parts(visible.parts().empty() ? 0 : states.count());
+    for (Index state = 0; state < parts.size(); ++state) {
       states.assign(state, values_);
-      for (Action action = 0; action < actions_.count(); ++action) {
-        actions_.assign(action, values_);
-        body();
-      }
+      parts[state] =
+          numbers.emplace(visible.index<std::uint64_t>(values_), numbers.size()).first->second;
     }
+    return parts;
   }
 
-  // Small factors can have a huge product, so it is counted before it is stored.
-  void check_entries(const Factors& factors, const Joint& states) {
-    double most = states.size() * actions_.size();
-    double least = most;
-    for (const Factor& factor : factors) {
-      std::vector<double> sizes(factor.table.size());
-      for (std::size_t row = 0; row < sizes.size(); ++row)
-        sizes[row] = static_cast<double>(factor.table[row].size());
-      most *= std::ranges::max(sizes);
-      least *= std::ranges::min(sizes);
+  void warn_of_absent_values(const Space& space, Role role, const std::vector<bool>& occurs) {
+    const Joint judged = variables_.with_role(role);
+    std::vector<std::vector<bool>> occurring(variables_.size());
+    for (const auto& [variable, size] : judged.parts()) occurring[variable].resize(size);
+    for (Index index = 0; index < occurs.size(); ++index) {
+      if (!occurs[index]) continue;
+      space.assign(index, values_);
+      for (const auto& [variable, size] : judged.parts())
+        occurring[variable][values_[variable]] = true;
     }
-    if (most <= limits::kEntries) return;
-    const auto check = [&](double entries) {
-      xml_.source().check_limit(factors.front().place, entries, limits::kEntries,
-                                "or more entries in the product of these factors");
-    };
-    check(least);
-    double entries = 0;
-    for_each_row(states, [&] { expand(factors, 1, [&](double) { check(++entries); }); });
-  }
-
-  const std::vector<Entry>& row(const Factors& factors, const Joint& columns) {
-    row_.clear();
-    expand(factors, 1, [&](double probability) {
-      row_.push_back({columns.index(values_), probability});
-    });
-    return row_;
-  }
-
-  SparseRows table(const Factors& factors, const Joint& states, const Joint& columns) {
-    SparseRows rows;
-    for_each_row(states, [&] { rows.add_row(row(factors, columns)); });
-    return rows;
+    for (const auto& [variable, size] : judged.parts()) {
+      warn_of_absent(xml_.source(), variables_[variable].place, variables_[variable].values,
+                     occurring[variable]);
+    }
   }
 
   const Xml& xml_;
   Variables variables_;
   FactorReader reader_;
-  Joint actions_;
-  Joint previous_;
-  Joint current_;
-  Joint observations_;  // the observation variables, then the fully observed ones
   Assignment values_{};
-  std::vector<Entry> row_;
 };
 
 }  // namespace

@@ -42,6 +42,7 @@ void set_rewards(const Source& source, Tables& tables, OutcomeReward reward) {
   bool varies = false;
   tables.rewards.resize(tables.transitions.size());
   for (std::size_t row = 0; row < tables.rewards.size(); ++row) {
+    note_reading("the model's rewards", row, tables.rewards.size());
     const Action action = row % actions;
     Interval paid = kNothing;
     double mean = 0;

@@ -7,15 +7,19 @@
 #include <cmath>
 #include <cstdlib>
 
+#include <atpomdp/core/detail/watch.hpp>
 #include <atpomdp/core/error.hpp>
 #include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::detail {
 
-std::string Source::located(std::size_t place, std::string_view cause) const {
+std::ptrdiff_t Source::line(std::size_t place) const {
   const std::size_t last = text.empty() ? 0 : text.size() - 1;
-  return fmt::format("{}:{}: {}", name,
-                     1 + std::ranges::count(text.substr(0, std::min(place, last)), '\n'), cause);
+  return 1 + std::ranges::count(text.substr(0, std::min(place, last)), '\n');
+}
+
+std::string Source::located(std::size_t place, std::string_view cause) const {
+  return fmt::format("{}:{}: {}", name, line(place), cause);
 }
 
 void Source::fail(std::size_t place, std::string_view cause) const {
@@ -48,8 +52,11 @@ double Source::number(std::size_t place, std::string_view word) const {
 
 double Source::probability(std::size_t place, std::string_view word) const {
   const double value = number(place, word);
-  if (value < 0) fail(place, fmt::format("the probability {} is negative", in_quotes(word)));
-  return value;
+  // A program that writes 1 − p − q can leave a trace of rounding below 0.
+  constexpr double kRounding = 1e-9;
+  if (value < -kRounding)
+    fail(place, fmt::format("the probability {} is negative", in_quotes(word)));
+  return value > 0 ? value : 0;
 }
 
 double Source::discount(std::size_t place, std::string_view word) const {
@@ -64,6 +71,12 @@ void Source::check_limit(std::size_t place, double count, std::size_t limit,
   if (count > static_cast<double>(limit)) {
     fail(place, fmt::format("{:.15g} {} are more than the limit of {}", count, what, limit));
   }
+}
+
+void note_reading(const char* task, std::size_t done, std::size_t total) {
+  constexpr std::size_t kPeriod = 4096;
+  if (done % kPeriod != kPeriod - 1) return;
+  Watch::note_set_up(task, total > 0 ? static_cast<double>(done) / static_cast<double>(total) : 0);
 }
 
 std::optional<double> whole_number(std::string_view word) {

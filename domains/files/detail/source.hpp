@@ -25,9 +25,12 @@ struct Source {
   [[nodiscard]] double discount(std::size_t place, std::string_view word) const;
   void check_limit(std::size_t place, double count, std::size_t limit, std::string_view what) const;
 
- private:
+  [[nodiscard]] std::ptrdiff_t line(std::size_t place) const;
   [[nodiscard]] std::string located(std::size_t place, std::string_view cause) const;
 };
+
+// Now and then tells the thread's Watch how far a task is. `total` is 0 if it is not known.
+void note_reading(const char* task, std::size_t done, std::size_t total);
 
 // The value of a word of digits. It is a double so that a huge count meets a limit, not an
 // overflow.

@@ -41,19 +41,62 @@ std::string from_utf16(std::string_view bytes, bool big_endian) {
   return text;
 }
 
+// The length of the UTF-8 character at the start, or 0 if there is none.
+std::size_t utf8_length(std::string_view bytes) {
+  const unsigned lead = byte_at(bytes, 0);
+  if (lead < 0x80) return 1;
+  const std::size_t length = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  if (lead < 0xc2 || lead > 0xf4 || bytes.size() < length ||
+      !std::ranges::all_of(bytes.substr(1, length - 1), continues)) {
+    return 0;
+  }
+  // Overlong forms, surrogates, and what lies past the last code point.
+  const unsigned second = byte_at(bytes, 1);
+  const bool is_barred = (lead == 0xe0 && second < 0xa0) || (lead == 0xed && second > 0x9f) ||
+                         (lead == 0xf0 && second < 0x90) || (lead == 0xf4 && second > 0x8f);
+  return is_barred ? 0 : length;
+}
+
 bool is_utf8(std::string_view bytes) {
-  for (std::size_t at = 0; at < bytes.size(); ++at) {
-    const unsigned lead = byte_at(bytes, at);
-    if (lead < 0x80) continue;
-    if (lead < 0xc2 || lead > 0xf4) return false;
-    for (int left = lead < 0xe0 ? 1 : lead < 0xf0 ? 2 : 3; left > 0; --left) {
-      if (++at == bytes.size() || !continues(bytes[at])) return false;
-    }
+  while (!bytes.empty()) {
+    const std::size_t length = utf8_length(bytes);
+    if (length == 0) return false;
+    bytes.remove_prefix(length);
   }
   return true;
 }
 
-std::string to_utf8(std::string bytes) {
+// Keeps what is UTF-8, and takes each other byte as Latin-1. Text in that has no control characters
+// above ASCII, and seldom three accented letters in a row.
+std::string from_latin1(std::string_view bytes, std::string* doubt) {
+  std::string text;
+  std::size_t first = bytes.size();
+  bool has_utf8 = false;
+  bool is_unlikely = false;
+  for (std::size_t at = 0, run = 0; at < bytes.size();) {
+    if (const std::size_t length = utf8_length(bytes.substr(at)); length > 0) {
+      text += bytes.substr(at, length);
+      has_utf8 = has_utf8 || length > 1;
+      at += length;
+      run = 0;
+      continue;
+    }
+    const unsigned byte = byte_at(bytes, at);
+    run = byte == 0xa0 ? 0 : run + 1;  // no-break spaces do come in rows
+    is_unlikely = is_unlikely || byte < 0xa0 || run > 2;
+    first = std::min(first, at++);
+    append_utf8(text, byte);
+  }
+  if (doubt != nullptr && (has_utf8 || is_unlikely)) {
+    *doubt = fmt::format(
+        "line {} has bytes that are not UTF-8, and such bytes are read as Latin-1. If the file is "
+        "in another encoding, such as Shift-JIS or Windows-1252, save it as UTF-8",
+        1 + std::ranges::count(bytes.substr(0, first), '\n'));
+  }
+  return text;
+}
+
+std::string to_utf8(std::string bytes, std::string* doubt) {
   // Without a byte-order mark, UTF-16 shows in the zero half of its first, ASCII, character.
   if (bytes.size() >= 2) {
     if (bytes.starts_with("\xfe\xff") || (bytes[0] == 0 && bytes[1] != 0))
@@ -61,18 +104,13 @@ std::string to_utf8(std::string bytes) {
     if (bytes.starts_with("\xff\xfe") || (bytes[0] != 0 && bytes[1] == 0))
       return from_utf16(bytes, false);
   }
-  if (is_utf8(bytes)) return bytes;
-  std::string text;
-  for (std::size_t at = bytes.starts_with("\xef\xbb\xbf") ? 3 : 0; at < bytes.size(); ++at) {
-    append_utf8(text, byte_at(bytes, at));
-  }
-  return text;
+  return is_utf8(bytes) ? std::move(bytes) : from_latin1(bytes, doubt);
 }
 
 }  // namespace
 
-std::string decode_text(std::string bytes) {
-  std::string text = to_utf8(std::move(bytes));
+std::string decode_text(std::string bytes, std::string* doubt) {
+  std::string text = to_utf8(std::move(bytes), doubt);
   if (text.starts_with("\xef\xbb\xbf")) text.erase(0, 3);
   if (text.find('\r') != std::string::npos || text.find("\xc2\xa0") != std::string::npos) {
     absl::StrReplaceAll({{"\r\n", "\n"}, {"\r", "\n"}, {"\xc2\xa0", " "}}, &text);
@@ -80,7 +118,8 @@ std::string decode_text(std::string bytes) {
   return text;
 }
 
-std::string read_text(const std::filesystem::path& path, std::size_t most_bytes) {
+std::string read_text(const std::filesystem::path& path, std::size_t most_bytes,
+                      std::string* doubt) {
   const auto refusal = [&](std::string_view cause) {
     return InputError{fmt::format("cannot read '{}': {}", path.string(), cause)};
   };
@@ -109,7 +148,7 @@ std::string read_text(const std::filesystem::path& path, std::size_t most_bytes)
   }
   if (std::ferror(file.get()) != 0) throw refusal(std::strerror(errno));
   if (bytes.starts_with("\x1f\x8b")) throw refusal("it is compressed; unpack it with gunzip");
-  std::string text = decode_text(std::move(bytes));
+  std::string text = decode_text(std::move(bytes), doubt);
   if (text.find('\0') != std::string::npos) throw refusal("it is not a text file");
   return text;
 }

@@ -18,7 +18,7 @@ void read_values(const Xml& xml, Xml::Node node, const char* prefix, NameList& v
                              "values of one variable");
     values.number(static_cast<std::size_t>(*count), prefix);
   } else {
-    for (const std::string_view word : Xml::words(given[0])) {
+    for (const std::string_view word : xml.words(given[0])) {
       if (word == "*" || word == "-")
         xml.fail(given[0], fmt::format("{} cannot name a value", in_quotes(word)));
       values.add(xml.source(), xml.place(word), word);
@@ -64,7 +64,7 @@ void Variables::declare(const Xml& xml, Xml::Node node, const char* attribute, R
     xml.fail(node, fmt::format("the variable {} is repeated", in_quotes(name)));
   }
   Variable variable{name, role, NameList{fmt::format("{} value", in_quotes(name))},
-                    is_observed(xml, node)};
+                    is_observed(xml, node), Xml::place(node)};
   if (role != Role::reward) read_values(xml, node, prefix, variable.values);
   all_.push_back(std::move(variable));
 }
@@ -85,21 +85,13 @@ Joint Variables::with_role(Role role, bool only_observed, Joint joint) const {
   return joint;
 }
 
-std::string Variables::name(const Joint& joint, Index index) const {
-  Assignment values;
-  joint.assign(index, values);
+std::string Variables::name(const Joint& joint, const Assignment& values) const {
   std::string name;
   for (const auto& [variable, size] : joint.parts()) {
     name += name.empty() ? "" : "_";
     name += all_[variable].values.name(values[variable]);
   }
   return name.empty() ? "none" : name;
-}
-
-std::vector<std::string> Variables::names(const Joint& joint) const {
-  std::vector<std::string> names(joint.count());
-  for (Index index = 0; index < names.size(); ++index) names[index] = name(joint, index);
-  return names;
 }
 
 }  // namespace atpomdp::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <concepts>
 #include <span>
 #include <string>
 #include <string_view>
@@ -21,6 +22,7 @@ struct Variable {
   Role role;
   NameList values;
   bool observed = false;  // fullyObs
+  std::size_t place = 0;
 };
 
 // A value for each variable, by its number.
@@ -45,13 +47,16 @@ class Joint {
   }
   [[nodiscard]] Index count() const { return static_cast<Index>(size()); }
 
-  [[nodiscard]] Index index(const Assignment& values) const {
-    Index index = 0;
+  // `Key` must hold the size.
+  template <class Key = Index>
+  [[nodiscard]] Key index(const Assignment& values) const {
+    Key index = 0;
     for (const auto& [variable, size] : parts_) index = index * size + values[variable];
     return index;
   }
 
-  void assign(Index index, Assignment& values) const {
+  template <std::unsigned_integral Key>
+  void assign(Key index, Assignment& values) const {
     for (auto part = parts_.rbegin(); part != parts_.rend(); ++part) {
       values[part->variable] = index % part->size;
       index /= part->size;
@@ -74,8 +79,7 @@ class Variables {
   // Appends the variables with this role to `joint`.
   [[nodiscard]] Joint with_role(Role role, bool only_observed = false, Joint joint = {}) const;
   // The names of the values, joined by underscores.
-  [[nodiscard]] std::string name(const Joint& joint, Index index) const;
-  [[nodiscard]] std::vector<std::string> names(const Joint& joint) const;
+  [[nodiscard]] std::string name(const Joint& joint, const Assignment& values) const;
 
  private:
   void declare(const Xml& xml, Xml::Node node, const char* attribute, Role role,

@@ -101,6 +101,7 @@ SparseRows WrittenRows::resolve(const BadSum& bad_sum) && {
   std::vector<const Write*> applied;
   std::vector<Entry> entries;
   for (Index row = 0; row < rows_; ++row) {
+    note_reading("the model's tables", row, rows_);
     const std::span<const Write> to_row = among(writes_, &Where::row, row);
     for (Index action = 0; action < actions_; ++action) {
       applied.clear();

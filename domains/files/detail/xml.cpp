@@ -4,6 +4,7 @@
 #include <absl/strings/str_split.h>
 #include <fmt/format.h>
 #include <algorithm>
+#include <utility>
 
 #include <atpomdp/domains/files/detail/limits.hpp>
 #include <atpomdp/domains/files/detail/text.hpp>
@@ -36,13 +37,27 @@ Xml::Xml(const Source& source) : source_{source}, buffer_{source.text} {
     source.fail(parsed.offset, fmt::format("{}: {}", at_end ? "the XML is cut off" : "bad XML",
                                            parsed.description()));
   }
+  for (Node node = root().next_sibling(); !node.empty(); node = node.next_sibling()) {
+    if (node.type() == pugi::node_element)
+      fail(node,
+           fmt::format("the element {} lies outside <{}>", in_quotes(node.name()), root().name()));
+  }
 }
 
 std::vector<Xml::Node> Xml::children(Node parent,
                                      std::initializer_list<std::string_view> tags) const {
   std::vector<Node> elements;
   for (const Node node : parent.children()) {
-    if (node.type() != pugi::node_element) continue;
+    if (node.type() != pugi::node_element) {
+      const absl::string_view text = absl::StripAsciiWhitespace(node.value());
+      if (!text.empty() && !std::exchange(has_stray_text_, true)) {
+        const std::string_view stray{text.data(), text.size()};
+        source_.warn(place(stray),
+                     fmt::format("the text {} is ignored, because <{}> holds only elements",
+                                 in_quotes(stray), parent.name()));
+      }
+      continue;
+    }
     if (std::ranges::none_of(tags, [&](std::string_view tag) { return is(node, tag); })) {
       fail(node, fmt::format("the element {} is not supported in <{}>, which takes {}",
                              in_quotes(node.name()), parent.name(), fmt::join(tags, ", ")));
@@ -85,10 +100,14 @@ std::string_view Xml::word(Node node) const {
   return all.front();
 }
 
-std::vector<std::string_view> Xml::words(Node node) {
+std::vector<std::string_view> Xml::words(Node node) const {
   std::vector<std::string_view> all;
   // Comments split an element's text into several nodes.
   for (const Node part : node.children()) {
+    if (part.type() == pugi::node_element) {
+      fail(part, fmt::format("<{}> holds only text, and not the element {}", node.name(),
+                             in_quotes(part.name())));
+    }
     for (const absl::string_view word :
          absl::StrSplit(part.value(), absl::ByAnyChar(" \t\n\r"), absl::SkipEmpty())) {
       all.emplace_back(word.data(), word.size());

@@ -24,7 +24,7 @@ class Xml {
     source_.fail(place(node), cause);
   }
 
-  // The child elements, which may have only these tags.
+  // The child elements, which may have only these tags. Text between them gets a warning.
   [[nodiscard]] std::vector<Node> children(Node parent,
                                            std::initializer_list<std::string_view> tags) const;
   void check_attributes(Node node, std::initializer_list<std::string_view> names) const;
@@ -40,7 +40,8 @@ class Xml {
   [[nodiscard]] std::size_t place(std::string_view word) const {
     return word.data() - buffer_.data();
   }
-  static std::vector<std::string_view> words(Node node);
+  // The element may hold no other.
+  [[nodiscard]] std::vector<std::string_view> words(Node node) const;
   // Without surrounding spaces, and empty if it is absent.
   static std::string_view attribute(Node node, std::string_view name);
 
@@ -48,6 +49,7 @@ class Xml {
   const Source& source_;
   std::string buffer_;  // parsed in place, so words point into it at their place in the text
   pugi::xml_document document_;
+  mutable bool has_stray_text_ = false;
 };
 
 }  // namespace atpomdp::detail

@@ -23,7 +23,7 @@ fail() {
 
 # build SOURCE FOLDER [CMAKE FLAG]...
 build() {
-  cmake -S "$1" -B "$2" -DCMAKE_BUILD_TYPE=Release "${@:3}" >/dev/null
+  cmake -S "$1" -B "$2" "${@:3}" >/dev/null
   cmake --build "$2"
 }
 
@@ -50,6 +50,8 @@ use_suite_example() {
   local example=$1/share/doc/atpomdp/docs/examples/$2
   build "$example" "$2" -DCMAKE_PREFIX_PATH="$1"
   to_report "$2" "$(program_in "$2")" "$example"/*.toml
+  # The example chose its own build type, and its results say what that gave.
+  grep -q '^# flags: -O3 -DNDEBUG$' "$2-report"/*.html || fail "$2 is not built for release"
 }
 
 # run_without_suite PROGRAM

@@ -6,7 +6,8 @@ atpomdp_library(bench
   suite.cpp
   detail/cli/command_line.cpp detail/cli/common.cpp detail/cli/experiments.cpp detail/cli/list.cpp
   detail/cli/models.cpp detail/cli/plan.cpp detail/cli/plan_output.cpp detail/cli/solve.cpp
-  detail/episode/auditor.cpp detail/episode/controlled_return.cpp detail/episode/model_facts.cpp
+  detail/episode/auditor.cpp detail/episode/child_process.cpp detail/episode/controlled_return.cpp
+  detail/episode/fingerprint.cpp detail/episode/model_facts.cpp
   detail/episode/options.cpp detail/episode/player.cpp detail/episode/start.cpp detail/episode/trial_runner.cpp)
 target_link_libraries(atpomdp_bench
   PUBLIC atpomdp::planners

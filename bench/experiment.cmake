@@ -17,10 +17,11 @@ list(JOIN options " " options)
 file(WRITE "${build_info}.flags" "${CMAKE_CXX_FLAGS} ${CMAKE_CXX_FLAGS_${build_type}} ${options}")
 add_custom_target(atpomdp_build_info
   COMMAND "${CMAKE_COMMAND}" "-DSOURCE=${PROJECT_SOURCE_DIR}" "-DOUTPUT=${build_info}.cpp"
-          "-DCOMPILER=${CMAKE_CXX_COMPILER_ID} ${CMAKE_CXX_COMPILER_VERSION}"
           "-DFLAGS_FILE=${build_info}.flags" -P "${CMAKE_CURRENT_LIST_DIR}/detail/run/build_info.cmake"
   BYPRODUCTS "${build_info}.cpp" COMMENT "Noting the commit" VERBATIM)
 add_dependencies(atpomdp_bench atpomdp_build_info)
+include("${PROJECT_SOURCE_DIR}/cmake/ProgramFlags.cmake")
+atpomdp_tell_flags(atpomdp_bench)
 
 file(GLOB sources CONFIGURE_DEPENDS detail/run/*.cpp detail/spec/*.cpp detail/store/*.cpp
      detail/tune/*.cpp)

@@ -5,10 +5,11 @@
 
 namespace atpomdp {
 
-Suite::Suite() : catalog_{detail::audit_settings()} {}
+Suite::Suite(const detail::CompiledWith& program)
+    : catalog_{detail::audit_settings()}, program_{program} {}
 
 int Suite::main(int argc, const char* const* argv) const {
-  return detail::run_command_line(catalog_, argc, argv);
+  return detail::run_command_line(catalog_, detail::Build{program_}, argc, argv);
 }
 
 }  // namespace atpomdp

@@ -4,6 +4,7 @@
 
 #include <atpomdp/catalog/catalog.hpp>
 #include <atpomdp/catalog/inlining.hpp>
+#include <atpomdp/core/detail/compiled_with.hpp>
 #include <atpomdp/domains/light_dark.hpp>
 #include <atpomdp/domains/rocksample.hpp>
 
@@ -13,7 +14,8 @@ namespace atpomdp {
 // and they get sweeps, MPI, HDF5 and the report.
 class Suite {
  public:
-  Suite();
+  // The argument is not for callers. It records how the calling file was compiled.
+  Suite(const detail::CompiledWith& program = ATPOMDP_COMPILED_WITH);
 
   [[nodiscard]] Catalog& catalog() { return catalog_; }
   [[nodiscard]] const Catalog& catalog() const { return catalog_; }
@@ -49,6 +51,7 @@ class Suite {
   }
 
   Catalog catalog_;
+  detail::CompiledWith program_;
 };
 
 }  // namespace atpomdp

@@ -43,6 +43,7 @@ configure_file(cmake/atpomdpConfig.cmake.in atpomdpConfig.cmake @ONLY)
 write_basic_package_version_file(atpomdpConfigVersion.cmake COMPATIBILITY SameMinorVersion)
 install(FILES "${PROJECT_BINARY_DIR}/atpomdpConfig.cmake"
               "${PROJECT_BINARY_DIR}/atpomdpConfigVersion.cmake" cmake/FindPCG.cmake
+              cmake/ProgramFlags.cmake
         DESTINATION "${package_dir}")
 
 install(FILES LICENSE TYPE DOC RENAME copyright)

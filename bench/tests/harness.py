@@ -73,6 +73,20 @@ def user_program(name):
     return PROGRAM.with_name(f"test-{name}")
 
 
+FAULTY = user_program("faulty")
+
+
+def mocked(folder, files=None, **variables):
+    """An environment with site_mocks.cpp, in which `files` stand in for the system's."""
+    for name, text in (files or {}).items():
+        write(folder / "root" / name, text)
+    library = PROGRAM.with_name("libsite-mocks.so")
+    # LD_PRELOAD cannot hold a path with a space.
+    paths = os.pathsep.join(filter(None, [str(library.parent), os.environ.get("LD_LIBRARY_PATH")]))
+    loading = {"LD_PRELOAD": library.name, "LD_LIBRARY_PATH": paths}
+    return loading | {"MOCK_ROOT": str(folder / "root")} | variables
+
+
 def write(path, text):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(text, encoding="utf-8")
@@ -184,6 +198,10 @@ def frames(journal):
         at += 8 + size
 
 
+def has_frames(results, count):
+    return lambda: len(list(frames(journal_of(results)))) >= count
+
+
 def batches(results, token):
     """The name and the rows of each table in each batch of the journal."""
     payloads = frames(journal_of(results))
@@ -227,13 +245,13 @@ def stored(tables):
 
 
 def assert_same_rows(actual, expected, only=None):
-    """Bit for bit and in order, but for timings and ranks. `only` picks the expected trials."""
+    """Bit for bit and in order, but for timings, ranks and launches. `only` picks the expected trials."""
     assert actual.keys() == expected.keys()
     for name in expected:
         wanted = slice(None) if only is None else np.isin(keys(expected[name]), list(only))
         assert actual[name].keys() == expected[name].keys()
         for key, values in expected[name].items():
-            if key != "rank" and not key.endswith("seconds"):
+            if key not in ("rank", "launch") and not key.endswith("seconds"):
                 same = actual[name][key].tobytes() == values[wanted].tobytes()
                 assert same, f"/{name}/{key} differs"
 

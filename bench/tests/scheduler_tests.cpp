@@ -115,7 +115,19 @@ BOOST_AUTO_TEST_CASE(a_partial_run_holds_a_like_share_of_each_case) {
   std::array<std::int64_t, 2> given{};
   for (const Batch& batch : batches) {
     given.at(batch.case_index) += batch.count;
-    BOOST_REQUIRE(std::abs(given[0] - given[1]) <= 250);  // one batch of the quick case
+    // One batch of the quick case, or one for each spare rank until the slow case has been timed.
+    BOOST_REQUIRE(std::abs(given[0] - given[1]) <= (given[0] < 1000 ? 750 : 250));
+  }
+}
+
+BOOST_AUTO_TEST_CASE(trials_that_never_end_leave_ranks_for_the_others) {
+  for (const int ranks : {2, 7, 64}) {
+    const std::vector<Batch> batches =
+        simulate({{1000, 1e-3}, {1000, 1e9}, {1000, 2e-3}}, ranks).batches;
+    const auto last_quick = std::find_if(batches.rbegin(), batches.rend(),
+                                         [](const Batch& batch) { return batch.case_index != 1; });
+    BOOST_TEST(std::count_if(last_quick, batches.rend(),
+                             [](const Batch& batch) { return batch.case_index == 1; }) < ranks);
   }
 }
 

@@ -76,7 +76,8 @@ BOOST_AUTO_TEST_CASE(batches_in_any_order_end_in_key_order_across_chunks_and_lau
     for (int batch = 18 + half; batch >= 0; batch -= 2) {
       for (const int which : {1, 0}) output.append(frame(which, batch * kBatch, kBatch));
     }
-    if (half == 0) output.end_launch(2, 0);  // the first launch ends as if killed
+    if (half == 0)
+      output.end_launch([](Manifest&, const Results&) {});  // the first launch ends as if killed
   }
   const Results results{path};
   const RowStream steps = results.rows(Table::steps);
@@ -111,7 +112,12 @@ BOOST_AUTO_TEST_CASE(the_tally_finds_the_gaps) {
   BOOST_TEST(results.manifest().launches[0].trials == 5);
 
   output.append(frame(0, 2, 1));
-  BOOST_CHECK_THROW((void)Results{path}.tally(results.manifest()), InputError);
+  output.append(frame(0, 5, 2));
+  const Tally again = Results{path}.tally(results.manifest());
+  BOOST_TEST(again.repeats == 3);
+  BOOST_CHECK(again.missing == tally.missing);
+  BOOST_TEST(again.cases[0].trials == tally.cases[0].trials);
+  BOOST_TEST(again.failures() == 1);
 }
 
 BOOST_AUTO_TEST_CASE(a_journal_that_outlives_its_fold_adds_nothing) {
@@ -120,7 +126,7 @@ BOOST_AUTO_TEST_CASE(a_journal_that_outlives_its_fold_adds_nothing) {
   output.append(frame(0, 0, 3));
   const fs::path kept = beside(path, ".kept");
   fs::copy_file(journal_path(path), kept);
-  output.end_launch(1, 0);
+  output.end_launch([](Manifest&, const Results&) {});
   fs::rename(kept, journal_path(path));
   BOOST_TEST(Results{path}.tally(two_cases(3)).cases[0].trials == 3);
 }

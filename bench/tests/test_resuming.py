@@ -16,7 +16,7 @@ from harness import (
     column,
     experiment,
     finish,
-    frames,
+    has_frames,
     journal_of,
     pid_of_rank,
     read,
@@ -29,17 +29,13 @@ from harness import (
 
 ENDLESS = ("--trials", 10**9)
 ONE_ENDLESS_TRIAL = experiment(
-    "trials = 1\nsteps = 1000000", solver='name = "pomcp"\nhorizon = 3\ntime = "20ms"'
+    "trials = 1\nsteps = 1000000", solver='name = "pomcp"\nhorizon = 3\nsimulations = 20000'
 )
 STEADY = experiment(solver='name = "pomcp"\nhorizon = 3\nsimulations = 5000')
 SOME_FAIL = experiment(
     model='source = "light-dark"',
     solver='name = "sparse-pft"\nhorizon = 2\nobservations = 100\nmemory = ["20KB", "1GB"]',
 )
-
-
-def has_frames(out, count):
-    return lambda: len(list(frames(journal_of(out)))) >= count
 
 
 def assert_resumes(source, out):
@@ -118,7 +114,7 @@ def test_a_finished_run_is_left_alone(mixed, mixed_results):
         ("seed = 7", "seed = 8", "seed changed from 7 to 8"),
         ("steps = 4", "steps = 5", "steps changed from 4 to 5"),
         ("particles = 20", "particles = 21", "particles changed from 20 to 21"),
-        ("[2, 4]", "[2, 3, 4]", "number of cases changed from 8 to 10"),
+        ("[2, 4]", "4", "case 0 (tiger, at-exact horizon=2) is no longer in"),
         ('"at-pomcp"', '"pomcp"', 'solver changed from "at-pomcp" to "pomcp"'),
         ("trials = 12", "trials = 11", "trials fell from 12 to 11"),
     ],

@@ -4,6 +4,7 @@
 #include <new>
 
 #include <atpomdp/bench/detail/cli/commands.hpp>
+#include <atpomdp/bench/detail/run/outcome.hpp>
 #include <atpomdp/core/detail/watch.hpp>
 #include <atpomdp/core/error.hpp>
 
@@ -11,7 +12,6 @@ namespace atpomdp::detail {
 namespace {
 
 constexpr int kFailed = 1;
-constexpr int kBadInput = 2;
 
 int fail(int code, std::string_view message) {
   fmt::print(stderr, "error: {}\n", message);
@@ -20,15 +20,16 @@ int fail(int code, std::string_view message) {
 
 }  // namespace
 
-int run_command_line(const Catalog& catalog, int argc, const char* const* argv) {
+int run_command_line(const Catalog& catalog, const Build& build, int argc,
+                     const char* const* argv) {
   CLI::App app{"Plans in POMDPs with proofs of optimality, and benchmarks planners."};
   Command chosen;
   try {
     app.set_version_flag("--version", "atpomdp " ATPOMDP_VERSION);
     app.require_subcommand(0, 1);
-    add_plan_command(app, catalog, chosen);
-    add_solve_command(app, catalog, chosen);
-    add_experiment_commands(app, catalog, chosen);
+    add_plan_command(app, catalog, build, chosen);
+    add_solve_command(app, catalog, build, chosen);
+    add_experiment_commands(app, catalog, build, chosen);
     add_model_commands(app, catalog, chosen);
     app.parse(argc, argv);
     if (!chosen) return fail(kBadInput, "name a command; --help lists them");

@@ -2,6 +2,8 @@
 
 #include <functional>
 
+#include <atpomdp/bench/detail/run/build.hpp>
+
 namespace CLI {
 class App;
 }
@@ -20,11 +22,12 @@ using Command = std::function<int()>;
 inline constexpr int kInterrupted = 130;
 
 // Parses the arguments, runs the command, and returns the exit code.
-int run_command_line(const Catalog& catalog, int argc, const char* const* argv);
+int run_command_line(const Catalog& catalog, const Build& build, int argc, const char* const* argv);
 
-void add_plan_command(CLI::App& app, const Catalog& catalog, Command& chosen);
-void add_solve_command(CLI::App& app, const Catalog& catalog, Command& chosen);
+void add_plan_command(CLI::App& app, const Catalog& catalog, const Build& build, Command& chosen);
+void add_solve_command(CLI::App& app, const Catalog& catalog, const Build& build, Command& chosen);
 void add_model_commands(CLI::App& app, const Catalog& catalog, Command& chosen);
-void add_experiment_commands(CLI::App& app, const Catalog& catalog, Command& chosen);
+void add_experiment_commands(CLI::App& app, const Catalog& catalog, const Build& build,
+                             Command& chosen);
 
 }  // namespace atpomdp::detail

@@ -7,6 +7,9 @@
 #include <fstream>
 #include <iostream>
 
+#include <atpomdp/bench/detail/run/messages.hpp>
+#include <atpomdp/bench/detail/run/placement.hpp>
+#include <atpomdp/bench/detail/run/status_line.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {
@@ -25,6 +28,20 @@ ModelSpec ModelArguments::spec() const {
   }
   return spec;
 }
+
+LoadedModel load_model(const Catalog& catalog, const ModelSpec& spec) {
+  const StatusLine status{"loading the model"};
+  return catalog.load_model(spec.source, spec.parameters);
+}
+
+std::uint64_t fitted_memory(std::uint64_t cap, bool is_given) {
+  const std::uint64_t fitting = memory_that_fits({Seat::here()});
+  if (fitting == 0 || fitting >= cap) return cap;
+  if (is_given) warn({lowered_cap_text(cap, fitting)});
+  return fitting;
+}
+
+int fitted_threads() { return default_threads({Seat::here()}); }
 
 const std::string& default_of(const Setting& setting) {
   return setting.fallback.empty() ? setting.unset : setting.fallback;

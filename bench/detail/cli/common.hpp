@@ -8,7 +8,7 @@
 
 #include <atpomdp/bench/detail/cli/commands.hpp>
 #include <atpomdp/bench/detail/episode/trial.hpp>
-#include <atpomdp/solvers/common/settings.hpp>
+#include <atpomdp/catalog/catalog.hpp>
 
 // What the commands on one model share.
 namespace atpomdp::detail {
@@ -21,6 +21,14 @@ struct ModelArguments {
   void declare(CLI::App& command, const std::string& help);
   [[nodiscard]] ModelSpec spec() const;
 };
+
+// It shows the progress of a long load.
+LoadedModel load_model(const Catalog& catalog, const ModelSpec& spec);
+
+// The cap, lowered if this process's allocation cannot hold it. That gets a warning if `is_given`.
+std::uint64_t fitted_memory(std::uint64_t cap, bool is_given);
+// OpenMP's default, within the allocation.
+int fitted_threads();
 
 // Its default, or else what holds without it.
 const std::string& default_of(const Setting& setting);

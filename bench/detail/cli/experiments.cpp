@@ -50,7 +50,7 @@ Shard parse_shard(const std::string& text) {
           count};
 }
 
-void add_run(CLI::App& app, const Catalog& catalog, Command& chosen) {
+void add_run(CLI::App& app, const Catalog& catalog, const Build& build, Command& chosen) {
   const auto options = std::make_shared<RunOptions>();
   CLI::App& run = *app.add_subcommand("run", "Run an experiment, or resume it, on any ranks");
   add_path(run, "EXPERIMENT", options->experiment, "A TOML file")->required();
@@ -68,12 +68,19 @@ void add_run(CLI::App& app, const Catalog& catalog, Command& chosen) {
   run.add_flag("--dry-run", options->dry_run, "Check and list the cases, and run nothing");
   run.add_flag("--overwrite", options->overwrite, "Discard what the output holds");
   run.add_flag("--retry-failed", options->retry_failed, "Run the trials that failed again");
+  run.add_flag("--allow-mixed", options->allow_mixed,
+               "Resume although a model or a solver now behaves differently");
+  run.add_flag_function(
+      "--isolate,!--no-isolate", [options](std::int64_t count) { options->isolate = count > 0; },
+      "Run trials in a child process, so that a crash only fails one (default: after two kills)");
+  add_number(run, "--patience", options->patience, 1, INT32_MAX,
+             "Seconds of silence after which a rank counts as hung (default: 20)");
   run.add_flag("-q,--quiet", options->quiet, "Print only warnings and errors");
-  run.callback([&catalog, &chosen, options] {
-    chosen = [&catalog, options] {
+  run.callback([&catalog, &build, &chosen, options] {
+    chosen = [&catalog, &build, options] {
       if (!options->dry_run) {
         if (options->output.empty()) throw InputError{"run needs -o RESULTS.h5, or --dry-run"};
-        return run_experiment(catalog, *options);
+        return run_experiment(catalog, build, *options);
       }
       if (launched_rank().value_or(0) == 0) dry_run(catalog, *options);
       return 0;
@@ -81,7 +88,7 @@ void add_run(CLI::App& app, const Catalog& catalog, Command& chosen) {
   });
 }
 
-void add_tune(CLI::App& app, const Catalog& catalog, Command& chosen) {
+void add_tune(CLI::App& app, const Catalog& catalog, const Build& build, Command& chosen) {
   const auto options = std::make_shared<TuneOptions>();
   CLI::App& command =
       *app.add_subcommand("tune", "Search for each solver's best settings, on any ranks");
@@ -98,8 +105,8 @@ void add_tune(CLI::App& app, const Catalog& catalog, Command& chosen) {
   add_number(command, "--threads", options->threads, 1, kMostThreads,
              "Threads for each rank (default: its share of the cores)");
   command.add_flag("--dry-run", options->dry_run, "List the values to be tried, and run nothing");
-  command.callback([&catalog, &chosen, options] {
-    chosen = [&catalog, options] { return tune(catalog, *options); };
+  command.callback([&catalog, &build, &chosen, options] {
+    chosen = [&catalog, &build, options] { return tune(catalog, build, *options); };
   });
 }
 
@@ -116,6 +123,8 @@ void add_merge(CLI::App& app, Command& chosen) {
   add_path(merge, "-o,--output", options->output, "The joined file")->required();
   merge.add_flag("--partial", options->partial, "Allow missing and unfinished shards");
   merge.add_flag("--overwrite", options->overwrite, "Replace the output if it exists");
+  merge.add_flag("--allow-mixed", options->allow_mixed,
+                 "Merge although a model or a solver behaved differently in some shards");
   merge.callback([&chosen, options] {
     chosen = [options] {
       warn(merge_results(*options));
@@ -148,9 +157,10 @@ void add_replay(CLI::App& app, const Catalog& catalog, Command& chosen) {
 
 }  // namespace
 
-void add_experiment_commands(CLI::App& app, const Catalog& catalog, Command& chosen) {
-  add_run(app, catalog, chosen);
-  add_tune(app, catalog, chosen);
+void add_experiment_commands(CLI::App& app, const Catalog& catalog, const Build& build,
+                             Command& chosen) {
+  add_run(app, catalog, build, chosen);
+  add_tune(app, catalog, build, chosen);
   add_merge(app, chosen);
   add_replay(app, catalog, chosen);
 }

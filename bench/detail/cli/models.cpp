@@ -26,11 +26,6 @@ struct Arguments {
   bool markdown = false;
 };
 
-LoadedModel load(const Catalog& catalog, const Arguments& arguments) {
-  const ModelSpec spec = arguments.model.spec();
-  return catalog.load_model(spec.source, spec.parameters);
-}
-
 std::vector<std::string> optional_parts(const Abilities& has) {
   std::vector<std::string> parts;
   for (const auto& [name, present] : {std::pair{"legal_actions", has.legal_actions},
@@ -78,7 +73,7 @@ std::string plain(const Json& value, const char* separator) {
 }
 
 int info(const Catalog& catalog, const Arguments& arguments) {
-  const LoadedModel model = load(catalog, arguments);
+  const LoadedModel model = load_model(catalog, arguments.model.spec());
   warn(model.warnings);
   const Json facts = describe(catalog, arguments.model.source, model.model);
   if (arguments.json) {
@@ -94,7 +89,7 @@ int info(const Catalog& catalog, const Arguments& arguments) {
 
 int export_model(const Catalog& catalog, const Arguments& arguments) {
   check_replaceable(arguments.output, arguments.overwrite);
-  const LoadedModel loaded = load(catalog, arguments);
+  const LoadedModel loaded = load_model(catalog, arguments.model.spec());
   check_not_an_input(arguments.output, {loaded.files.begin(), loaded.files.end()});
   const AnyModel& model = loaded.model;
   if (!model.abilities().explicit_model)

@@ -15,7 +15,6 @@
 #include <atpomdp/bench/detail/run/status_line.hpp>
 #include <atpomdp/bench/detail/store/output.hpp>
 #include <atpomdp/catalog/detail/names.hpp>
-#include <atpomdp/core/detail/parallel.hpp>
 #include <atpomdp/solvers/detail/bounds/graphviz.hpp>
 
 namespace atpomdp::detail {
@@ -53,7 +52,7 @@ void draw(const Node* root, const AnyModel& model, const std::string& path) {
   write_file(path, [&](std::ostream& out) { write_graphviz(*root, labels, out); });
 }
 
-int plan(const Catalog& catalog, const PlanArguments& arguments) {
+int plan(const Catalog& catalog, const Build& build, const PlanArguments& arguments) {
   std::vector<std::string> warnings;
   Case which{arguments.model.spec(), arguments.solver,
              catalog.solver_table().complete(arguments.solver, arguments.settings, &warnings)};
@@ -61,26 +60,35 @@ int plan(const Catalog& catalog, const PlanArguments& arguments) {
   which.model.history = arguments.history;
   which.model.belief = arguments.belief;
   if (!which.settings.has("threads"))
-    which.settings.set("threads", std::to_string(resolve_threads(0)));
+    which.settings.set("threads", std::to_string(fitted_threads()));
+  if (const auto cap = memory_cap(catalog.solver_table().find(which.solver), which.settings))
+    which.settings.set("memory",
+                       std::to_string(fitted_memory(cap, arguments.settings.has("memory"))));
+  if (which.settings.has("time")) warn(build.timing_warnings);
   const auto seed =
       static_cast<std::uint64_t>(Parameters{{"seed", arguments.seed}}.integer("seed", 0));
   const bool checked = episode_options(which.settings, which.steps).agent.skip.has_value();
   if (!arguments.tree.empty()) check_drawable(arguments, checked);
 
-  const auto [model, files, model_warnings] =
-      catalog.load_model(which.model.source, which.model.parameters);
+  const auto [model, files, model_warnings] = load_model(catalog, which.model);
   check_not_an_input(arguments.tree, {files.begin(), files.end()});
   const StopSignals signals;
   std::optional<StatusLine> status{std::in_place, "setting up", &signals.flag()};
-  Player player{catalog, model, which, &signals.flag()};
+  Player player{catalog, model, which,
+                episode_options(which.settings, which.steps, &signals.flag())};
   status.reset();
   if (start_is_seen(model) && arguments.belief.empty() && arguments.history.empty()) {
     warnings.emplace_back(
         "this model shows the agent part of the start state; the decision is for before it does, "
         "unless --belief says what was seen");
   }
-  if (player.has_ended())
+  if (const double ended = player.chance_of_having_ended(); ended == 1) {
     warnings.emplace_back("the episode has ended, so every action is worth 0");
+  } else if (ended > 0) {
+    warnings.push_back(fmt::format(
+        "the episode has ended with probability {:.6g}, which bounds and epsilon count as worth 0",
+        ended));
+  }
   warn(model_warnings);
   warn(warnings);
 
@@ -142,7 +150,7 @@ void add_setting_flags(CLI::App& command, const Catalog& catalog, Parameters& se
 
 }  // namespace
 
-void add_plan_command(CLI::App& app, const Catalog& catalog, Command& chosen) {
+void add_plan_command(CLI::App& app, const Catalog& catalog, const Build& build, Command& chosen) {
   const auto arguments = std::make_shared<PlanArguments>();
   CLI::App& command = *app.add_subcommand("plan", "Make one decision, and show what it is worth");
   arguments->model.declare(command, fmt::format("A model file, or one of {}",
@@ -160,8 +168,8 @@ void add_plan_command(CLI::App& app, const Catalog& catalog, Command& chosen) {
   command.add_flag("--overwrite", arguments->overwrite, "Lets --tree replace a file");
   command.add_flag("--json", arguments->json, "Prints one JSON object");
   add_setting_flags(command, catalog, arguments->settings);
-  command.callback([&catalog, &chosen, arguments] {
-    chosen = [&catalog, arguments] { return plan(catalog, *arguments); };
+  command.callback([&catalog, &build, &chosen, arguments] {
+    chosen = [&catalog, &build, arguments] { return plan(catalog, build, *arguments); };
   });
 }
 

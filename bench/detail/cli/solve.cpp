@@ -35,13 +35,14 @@ constexpr std::array<std::array<const char*, 2>, 6> kEnds{
 
 SolveOptions read_solve_options(const SolveArguments& arguments) {
   const Parameters& given = arguments.settings;
-  SolveOptions options{.threads = 0, .all_actions = arguments.all_actions};
+  SolveOptions options{.threads = fitted_threads(), .all_actions = arguments.all_actions};
   if (given.has("horizon")) options.horizon = given.integer("horizon", 1, kLongestHorizon);
   if (given.has("gap")) options.gap = given.real("gap", 0);
   if (given.has("time")) options.budget.seconds = given.seconds("time");
   if (given.has("max_edges")) options.budget.edges = given.integer("max_edges", 0);
   if (given.has("threads")) options.threads = static_cast<int>(given.integer("threads", 1, 4096));
   if (given.has("memory")) options.memory = given.bytes("memory");
+  options.memory = fitted_memory(options.memory, given.has("memory"));
   return options;
 }
 
@@ -76,10 +77,10 @@ void print_solution(const Solution& solution, const SolveOptions& options, const
              duration_text(solution.setup_seconds));
 }
 
-int solve_model(const Catalog& catalog, const SolveArguments& arguments) {
+int solve_model(const Catalog& catalog, const Build& build, const SolveArguments& arguments) {
   SolveOptions options = read_solve_options(arguments);
   const ModelSpec spec = arguments.model.spec();
-  const LoadedModel loaded = catalog.load_model(spec.source, spec.parameters);
+  const LoadedModel loaded = load_model(catalog, spec);
   const AnyModel& model = loaded.model;
   if (!model.abilities().explicit_model) {
     throw InputError{
@@ -88,6 +89,7 @@ int solve_model(const Catalog& catalog, const SolveArguments& arguments) {
                     spec.source)};
   }
   warn(loaded.warnings);
+  if (options.budget.seconds) warn(build.timing_warnings);
   if (start_is_seen(model))
     warn({"this model shows the agent part of the start state; the value is for before it does"});
 
@@ -109,7 +111,7 @@ int solve_model(const Catalog& catalog, const SolveArguments& arguments) {
 
 }  // namespace
 
-void add_solve_command(CLI::App& app, const Catalog& catalog, Command& chosen) {
+void add_solve_command(CLI::App& app, const Catalog& catalog, const Build& build, Command& chosen) {
   const auto arguments = std::make_shared<SolveArguments>();
   CLI::App& command =
       *app.add_subcommand("solve", "Prove bounds on the optimal value at a model's start");
@@ -132,8 +134,8 @@ void add_solve_command(CLI::App& app, const Catalog& catalog, Command& chosen) {
   command.add_flag("--all-actions", arguments->all_actions,
                    "Counts every action of the model's rows, legal or not");
   command.add_flag("--json", arguments->json, "Prints one JSON object");
-  command.callback([&catalog, &chosen, arguments] {
-    chosen = [&catalog, arguments] { return solve_model(catalog, *arguments); };
+  command.callback([&catalog, &build, &chosen, arguments] {
+    chosen = [&catalog, &build, arguments] { return solve_model(catalog, build, *arguments); };
   });
 }
 

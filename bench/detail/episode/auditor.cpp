@@ -23,7 +23,7 @@ int Auditor::judge(const Choice& choice, int step) {
 }
 
 void Auditor::observe(Action action, Index observation) {
-  belief_ = update(model_, belief_, action, observation);
+  belief_ = while_running(model_, update(model_, belief_, action, observation));
 }
 
 }  // namespace atpomdp::detail

@@ -67,10 +67,9 @@ double ControlValues::of_action(Index state, Action action, int steps) const {
 }
 
 ControlledReturn::ControlledReturn(const ControlValues& values, const Belief& start, int steps)
-    : values_{values}, steps_left_{steps} {
+    : values_{values}, steps_left_{steps}, belief_{while_running(values.rows(), start)} {
   for (const auto& [state, probability] : start.entries())
     value_ += probability * values.of_state(state, steps);
-  keep_live(start);
 }
 
 void ControlledReturn::act(Action action) {
@@ -86,17 +85,10 @@ void ControlledReturn::act(Action action) {
 
 void ControlledReturn::observe(Action action, Index observation) {
   try {
-    keep_live(update(values_.rows(), belief_, action, observation));
+    belief_ = while_running(values_.rows(), update(values_.rows(), belief_, action, observation));
   } catch (const InputError&) {
     value_ = kUnknown;
   }
-}
-
-// If no state is live the episode has ended, and the belief is not used again.
-void ControlledReturn::keep_live(const Belief& belief) {
-  std::vector<Entry> live{belief.entries().begin(), belief.entries().end()};
-  const auto ended = [&](const Entry& entry) { return values_.rows().terminal(entry.index); };
-  belief_ = std::erase_if(live, ended) == 0 || live.empty() ? belief : Belief{std::move(live)};
 }
 
 }  // namespace atpomdp::detail

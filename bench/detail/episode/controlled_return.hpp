@@ -43,8 +43,6 @@ class ControlledReturn {
   [[nodiscard]] double value() const { return value_; }
 
  private:
-  void keep_live(const Belief& belief);
-
   const ControlValues& values_;
   int steps_left_;
   double weight_ = 1;

@@ -1,6 +1,7 @@
 #include <atpomdp/bench/detail/episode/options.hpp>
 
 #include <atpomdp/catalog/detail/agent_settings.hpp>
+#include <atpomdp/catalog/detail/names.hpp>
 
 namespace atpomdp::detail {
 namespace {
@@ -19,9 +20,11 @@ std::vector<Setting> audit_settings() {
            std::to_string(usual.audit_edges)}};
 }
 
-EpisodeOptions episode_options(const Parameters& settings, int steps) {
+EpisodeOptions episode_options(const Parameters& settings, int steps,
+                               const std::atomic<bool>* cancel) {
   EpisodeOptions options{.agent = read_agent_options(settings, steps)};
   options.agent.concurrent = false;
+  options.agent.budget.cancel = cancel;
   if (settings.has("execution_time"))
     options.execution_seconds = settings.seconds("execution_time");
   if (settings.has("audit") && settings.text("audit") != "false") {
@@ -31,6 +34,11 @@ EpisodeOptions episode_options(const Parameters& settings, int steps) {
   }
   if (settings.has("audit_edges")) options.audit_edges = settings.integer("audit_edges", 0);
   return options;
+}
+
+std::uint64_t memory_cap(const ListedSolver& solver, const Parameters& settings) {
+  const bool is_cap = named(solver.settings, "memory")->type == Parameter::Type::bytes;
+  return is_cap && settings.has("memory") ? settings.bytes("memory") : 0;
 }
 
 }  // namespace atpomdp::detail

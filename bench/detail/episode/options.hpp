@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <vector>
 
+#include <atpomdp/catalog/detail/solver_table.hpp>
 #include <atpomdp/solvers/agent.hpp>
 #include <atpomdp/solvers/common/settings.hpp>
 
@@ -21,6 +22,10 @@ struct EpisodeOptions {
 std::vector<Setting> audit_settings();
 
 // `settings` are complete.
-EpisodeOptions episode_options(const Parameters& settings, int steps);
+EpisodeOptions episode_options(const Parameters& settings, int steps,
+                               const std::atomic<bool>* cancel = nullptr);
+
+// The memory cap among a solver's complete settings, or 0 if it has another use for that name.
+std::uint64_t memory_cap(const ListedSolver& solver, const Parameters& settings);
 
 }  // namespace atpomdp::detail

@@ -7,20 +7,11 @@
 #include <utility>
 
 namespace atpomdp::detail {
-namespace {
-
-EpisodeOptions options_of(const Case& which, const std::atomic<bool>* cancel) {
-  EpisodeOptions options = episode_options(which.settings, which.steps);
-  options.agent.budget.cancel = cancel;
-  return options;
-}
-
-}  // namespace
 
 Player::Player(const Catalog& catalog, AnyModel model, const Case& which,
-               const std::atomic<bool>* cancel)
+               const EpisodeOptions& options)
     : model_{std::move(model)},
-      options_{options_of(which, cancel)},
+      options_{options},
       steps_{which.steps},
       start_{given_start(model_, which.model, options_.agent.filter_particles)},
       agent_{model_,
@@ -38,7 +29,7 @@ Player::Player(const Catalog& catalog, AnyModel model, const Case& which,
 }
 
 FirstDecision Player::decide(std::uint64_t seed) {
-  reset_agent(Rng{seed}, start_.exact);
+  reset_agent(Rng{seed}, start_belief());
   Choice choice = agent_.act();
   return {.decision = std::move(choice.decision),
           .skips = agent_.skips(),
@@ -54,7 +45,7 @@ TrialRecord Player::play(const TrialOptions& options, const std::optional<Contro
   AnyValue state = begin(world.split(0), trial.split(1), control);
   TrialRecord record{.steps = {}, .setup_seconds = setup_seconds_, .last_cell = {}, .map = {}};
   double weight = 1;
-  for (int step = 0; step < steps_ && !model_.terminal(state);
+  for (int step = 0; step < std::min(steps_, options.most_steps) && !model_.terminal(state);
        ++step, weight *= model_.discount()) {
     StepRecord& row = record.steps.emplace_back();
     state = play_step(step, state, world.split(step + 1), options.trace, row);
@@ -72,12 +63,20 @@ TrialRecord Player::play(const TrialOptions& options, const std::optional<Contro
   return record;
 }
 
-bool Player::has_ended() const {
-  if (!model_.abilities().finite_states) return false;
+std::optional<Belief> Player::start_belief() const {
+  if (start_.exact || !model_.abilities().finite_states) return start_.exact;
+  return model_.mdp().start();
+}
+
+double Player::chance_of_having_ended() const {
+  const std::optional<Belief> belief = start_belief();
+  if (!belief) return 0;
   const ExplicitView mdp = model_.mdp();
-  const Belief belief = start_.exact ? *start_.exact : mdp.start();
-  return std::ranges::all_of(belief.entries(),
-                             [&](const Entry& entry) { return mdp.terminal(entry.index); });
+  double ended = 0;
+  double live = 0;
+  for (const auto& [state, probability] : belief->entries())
+    (mdp.terminal(state) ? ended : live) += probability;
+  return ended / (ended + live);
 }
 
 void Player::reset_agent(const Rng& rng, const std::optional<Belief>& belief) {
@@ -98,9 +97,10 @@ AnyValue Player::begin(Rng world, const Rng& mind, const std::optional<ControlVa
   std::optional<Belief> belief = start_.exact;
   if (!belief && model_.abilities().finite_states)
     belief = model_.start_given(AnyModel::state_index(state));
-  reset_agent(mind, belief);
   controlled_.reset();
   if (control) controlled_.emplace(*control, *belief, steps_);
+  if (belief) belief = while_running(model_.mdp(), std::move(*belief));
+  reset_agent(mind, belief);
   if (auditor_) auditor_->begin(std::move(*belief));
   return state;
 }

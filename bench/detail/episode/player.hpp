@@ -1,6 +1,5 @@
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <optional>
 #include <vector>
@@ -25,17 +24,17 @@ struct FirstDecision {
 class Player {
  public:
   // The case's settings are complete.
-  Player(const Catalog& catalog, AnyModel model, const Case& which,
-         const std::atomic<bool>* cancel);
+  Player(const Catalog& catalog, AnyModel model, const Case& which, const EpisodeOptions& options);
 
   FirstDecision decide(std::uint64_t seed);
   // With `control`, the record has a controlled return.
   TrialRecord play(const TrialOptions& options, const std::optional<ControlValues>& control);
 
-  // Whether every state of the start belief is terminal, where that is known.
-  [[nodiscard]] bool has_ended() const;
+  // The probability of the start belief's terminal states, or 0 if that is not known.
+  [[nodiscard]] double chance_of_having_ended() const;
 
  private:
+  [[nodiscard]] std::optional<Belief> start_belief() const;
   void reset_agent(const Rng& rng, const std::optional<Belief>& belief);
   AnyValue begin(Rng world, const Rng& mind, const std::optional<ControlValues>& control);
   AnyValue play_step(int step, const AnyValue& state, Rng world, bool trace, StepRecord& row);

@@ -48,6 +48,11 @@ struct CaseInfo {
   double discount = 1;
   std::vector<std::filesystem::path> files;  // those that the model was read from
   std::vector<std::string> warnings;
+  std::uint64_t memory = 0;   // its cap
+  double budget_seconds = 0;  // what a time budget allows for one trial, or 0
+  double setup_seconds = 0;   // what describing it took, without the fingerprints
+  std::string model_fingerprint;
+  std::string solver_fingerprint;
 };
 
 struct TrialOptions {
@@ -55,6 +60,7 @@ struct TrialOptions {
   std::uint64_t trial = 0;
   bool trace = false;
   const std::atomic<bool>* cancel = nullptr;
+  int most_steps = INT32_MAX;  // to play, of an episode that the agent takes to be whole
 };
 
 struct CellProbability {

@@ -5,6 +5,7 @@
 #include <map>
 #include <nlohmann/json.hpp>
 
+#include <atpomdp/bench/detail/episode/fingerprint.hpp>
 #include <atpomdp/bench/detail/episode/model_facts.hpp>
 #include <atpomdp/bench/detail/episode/player.hpp>
 #include <atpomdp/catalog/detail/names.hpp>
@@ -66,6 +67,8 @@ struct TrialRunner::Cache {
     ModelSpec spec;
     LoadedModel loaded;
     std::map<int, std::optional<ControlValues>> controls{};  // by the episode's steps
+    std::optional<std::string> fingerprint{};
+    std::map<std::string, double> probing_seconds{};  // by solver
 
     const std::optional<ControlValues>& control(int steps) {
       if (!controls.contains(steps))
@@ -76,6 +79,7 @@ struct TrialRunner::Cache {
   struct KeptPlayer {
     Case which;
     const std::atomic<bool>* cancel;
+    std::uint64_t memory;
     std::unique_ptr<Player> player;
   };
 
@@ -105,8 +109,11 @@ struct TrialRunner::Cache {
     const std::uint64_t seed = Rng{options.seed}.split(options.trial).split(2)() >> 32U;
     which.model.parameters.set(trial_seed(which.model), std::to_string(seed));
     KeptModel own = load(which.model);
-    TrialRecord record = Player{catalog, own.loaded.model, completed(which), options.cancel}.play(
-        options, own.control(which.steps));
+    which = completed(which);
+    make_room(cap_of(which));
+    Player player{catalog, own.loaded.model, which,
+                  episode_options(which.settings, which.steps, options.cancel)};
+    TrialRecord record = player.play(options, own.control(which.steps));
     if (options.trace) record.map = own.loaded.model.map();
     return record;
   }
@@ -115,38 +122,78 @@ struct TrialRunner::Cache {
     std::vector<std::string> warnings;
     which.settings = catalog.solver_table().complete(which.solver, which.settings, &warnings);
     if (!which.settings.has("threads")) which.settings.set("threads", std::to_string(threads));
+    if (memory > 0 && cap_of(which) > memory) which.settings.set("memory", std::to_string(memory));
     (void)episode_options(which.settings, which.steps);
     return which;
   }
 
+  [[nodiscard]] std::uint64_t cap_of(const Case& whole) const {
+    return memory_cap(catalog.solver_table().find(whole.solver), whole.settings);
+  }
+
+  // Drops the oldest players until those that are left and a new one cannot exceed the memory.
+  void make_room(std::uint64_t needed) {
+    for (const KeptPlayer& kept : players) needed += kept.memory;
+    for (; memory > 0 && needed > memory && !players.empty(); players.pop_back())
+      needed -= players.back().memory;
+  }
+
   KeptPlayer make_player(const Case& which, const std::atomic<bool>* cancel) {
     const Case whole = completed(which);  // before a large model is loaded
-    return {which, cancel,
-            std::make_unique<Player>(catalog, model(which.model).loaded.model, whole, cancel)};
+    make_room(cap_of(whole));
+    return {which, cancel, cap_of(whole),
+            std::make_unique<Player>(catalog, model(which.model).loaded.model, whole,
+                                     episode_options(whole.settings, whole.steps, cancel))};
+  }
+
+  // Does all that a rank does to take the case up, and times it.
+  void try_out(const Case& which, bool with_fingerprints, CaseInfo& info) {
+    const Stopwatch clock;
+    const Case whole = completed(which);
+    const EpisodeOptions options = episode_options(whole.settings, whole.steps);
+    info.memory = cap_of(whole);
+    info.budget_seconds = options.agent.budget.seconds.value_or(0) * whole.steps;
+    KeptModel& kept = model(which.model);
+    std::optional<Player> player;
+    try {
+      player.emplace(catalog, kept.loaded.model, whole, for_probes(options));
+      kept.control(which.steps);
+    } catch (const BrokenModel& error) {
+      info.warnings.push_back(std::string{"trials will fail: "} + error.what());
+    }
+    info.setup_seconds = clock.seconds();
+    if (!with_fingerprints) return;
+
+    if (!kept.fingerprint) kept.fingerprint = model_fingerprint(kept.loaded.model);
+    info.model_fingerprint = *kept.fingerprint;
+    double& spent = kept.probing_seconds[which.solver];
+    if (!player || spent >= kProbingSeconds) return;
+    const Stopwatch probing;
+    info.solver_fingerprint = solver_fingerprint(*player, kProbingSeconds - spent);
+    spent += probing.seconds();
   }
 
   const Catalog& catalog;
   int threads;
+  std::uint64_t memory;
   std::list<KeptModel> models{};
   std::list<KeptPlayer> players{};
 };
 
-TrialRunner::TrialRunner(const Catalog& catalog, int threads)
-    : cache_{std::make_unique<Cache>(Cache{catalog, resolve_threads(threads)})} {}
+TrialRunner::TrialRunner(const Catalog& catalog, int threads, std::uint64_t memory)
+    : cache_{std::make_unique<Cache>(Cache{catalog, resolve_threads(threads), memory})} {}
 
 TrialRunner::~TrialRunner() = default;
 
-CaseInfo TrialRunner::describe(const Case& which) {
+CaseInfo TrialRunner::describe(const Case& which, bool with_fingerprints) {
   CaseInfo info;
   const SolverTable& solvers = cache_->catalog.solver_table();
   const ListedSolver& solver = solvers.find(which.solver);
   nlohmann::json parameters =
       typed(solvers.complete(which.solver, which.settings, &info.warnings), solver.settings);
-  (void)cache_->make_player(which, nullptr);
+  cache_->try_out(which, with_fingerprints, info);
 
-  Cache::KeptModel& kept = cache_->model(which.model);
-  kept.control(which.steps);  // so that the caller's clock sees all that a rank pays to start
-  const auto& [model, files, warnings] = kept.loaded;
+  const auto& [model, files, warnings] = cache_->model(which.model).loaded;
   const ModelInfo* listed = named(cache_->catalog.models(), which.model.source);
   parameters["set"] = listed != nullptr ? typed(which.model.parameters, listed->parameters)
                                         : nlohmann::json::object();

@@ -15,11 +15,13 @@ namespace atpomdp::detail {
 // trial learns reaches another.
 class TrialRunner {
  public:
-  TrialRunner(const Catalog& catalog, int threads);
+  // `memory`, unless it is 0, is what its searches may take together. Higher caps are lowered to
+  // it.
+  TrialRunner(const Catalog& catalog, int threads, std::uint64_t memory = 0);
   ~TrialRunner();
 
   // Loads the model and checks the case. Throws InputError, with the cause, if it cannot run.
-  CaseInfo describe(const Case& which);
+  CaseInfo describe(const Case& which, bool with_fingerprints = false);
 
   Abilities abilities(const ModelSpec& model);
 

@@ -1,5 +1,5 @@
 # Runs at every build, so that results name the commit that was built, not the one that was
-# configured. OUTPUT is touched only when its text changes. Takes SOURCE, COMPILER and FLAGS_FILE.
+# configured. OUTPUT is touched only when its text changes. Takes SOURCE and FLAGS_FILE.
 set(commit "")
 find_package(Git QUIET)
 # A copy without its history must not take the commit of some repository around it.
@@ -19,6 +19,6 @@ file(CONFIGURE OUTPUT "${OUTPUT}" @ONLY CONTENT [[
 #include <atpomdp/bench/detail/run/build_info.hpp>
 
 atpomdp::detail::BuildInfo atpomdp::detail::build_info() {
-  return {"@commit@", "@COMPILER@", R"flags(@flags@)flags"};
+  return {"@commit@", R"flags(@flags@)flags"};
 }
 ]])

@@ -4,8 +4,7 @@ namespace atpomdp::detail {
 
 struct BuildInfo {
   const char* commit;  // ends in "-dirty" if tracked files had changed
-  const char* compiler;
-  const char* flags;
+  const char* flags;   // of the library
 };
 
 // Defined in a source file that build_info.cmake writes.

@@ -3,10 +3,20 @@
 #include <fmt/core.h>
 #include <thread>
 
+#include <atpomdp/bench/detail/run/messages.hpp>
+#include <atpomdp/bench/detail/run/outcome.hpp>
+#include <atpomdp/bench/detail/run/stalls.hpp>
+
 namespace atpomdp::detail {
 namespace {
 
 using Tag = World::Tag;
+
+// What a signal says. They share a tag, so that no sign of life can arrive after its sender's stop.
+constexpr std::string_view kAlive = "alive";
+constexpr std::string_view kStop = "stop";
+
+constexpr std::chrono::milliseconds kLookPeriod{100};
 
 // An error here would leave other ranks waiting for a message, so it ends them all.
 std::jthread in_background(World& world, auto task) {
@@ -23,31 +33,58 @@ std::jthread in_background(World& world, auto task) {
   }
 }
 
-void relay_stop(World& world, std::atomic<bool>& stop) {
-  constexpr std::chrono::milliseconds kPeriod{10};
+// Rank 0 also falls silent while a slow disk holds it up, so it gets longer than the others.
+void mind_rank_0(World& world, const Assignment& assignment, double silent_seconds,
+                 bool is_stopping, bool& is_named) {
+  const double patience = assignment.numbers.patience;
+  const std::string name = fmt::format("rank 0 on {}", assignment.host);
+  if (silent_seconds > patience * (is_stopping ? 0.25 : 15)) {
+    warn({fmt::format("{} is hung. What it stored is kept, and the same command resumes", name)});
+    leave_outcome(kUnfinished, "hung");
+    world.quit(kUnfinished);
+  }
+  if (silent_seconds > patience && !std::exchange(is_named, true))
+    warn(
+        {fmt::format("{} has been silent for {}, and may be hung", name, duration_text(patience))});
+}
+
+void exchange_signals(World& world, const Assignment& assignment, std::atomic<bool>& stop) {
+  constexpr std::chrono::duration<double> kPeriod{0.01};
+  const double seconds_between_signs = assignment.numbers.patience / 5;
   bool heard = false;
   bool told = false;
-  while (!heard || !told) {
+  bool has_named = false;
+  double silent_seconds = 0;  // of rank 0
+  for (Stopwatch since_sign; !heard || !told; silent_seconds += kPeriod.count()) {
     std::this_thread::sleep_for(kPeriod);
-    if (!heard && world.poll(Tag::stop)) stop = heard = true;
-    if (stop && !std::exchange(told, true)) world.send(0, Tag::stop, {});
+    while (const auto signal = heard ? std::nullopt : world.poll(Tag::signal)) {
+      silent_seconds = 0;
+      if (signal->bytes == kStop) stop = heard = true;
+    }
+    if (!told && (stop || since_sign.seconds() > seconds_between_signs)) {
+      told = stop;
+      world.post(0, Tag::signal, told ? kStop : kAlive);
+      since_sign = {};
+    }
+    if (world.rank() == 1 && !heard)
+      mind_rank_0(world, assignment, silent_seconds, told, has_named);
   }
 }
 
 }  // namespace
 
-Coordinator::Coordinator(World& world, Scheduler scheduler, Output& output, Progress& progress,
-                         std::atomic<bool>& stop)
+Coordinator::Coordinator(World& world, Scheduler scheduler, Roster roster, Output& output,
+                         Progress& progress, std::atomic<bool>& stop)
     : world_{world},
       stop_{stop},
-      working_{world.size()},
       scheduler_{std::move(scheduler)},
+      roster_{std::move(roster)},
       output_{output},
       progress_{progress} {}
 
-void Coordinator::run(const Catalog& catalog, const Assignment& assignment) {
-  std::jthread server;
-  if (world_.size() > 1) server = in_background(world_, [this] { serve_others(); });
+void Coordinator::run(const Catalog& catalog, const Assignment& assignment,
+                      const std::function<void()>& abandon) {
+  const std::jthread server = in_background(world_, [&] { serve(abandon); });
   work(catalog, assignment, 0, world_.size(), stop_, [this](const Report& report) {
     Batch next;
     handle(0, report, Stopwatch{}, [&](const Batch& batch) { next = batch; });
@@ -55,27 +92,58 @@ void Coordinator::run(const Catalog& catalog, const Assignment& assignment) {
   });
 }
 
-void Coordinator::serve_others() {
-  int unheard = world_.size() - 1;
-  bool told = false;
-  Backoff backoff;
-  while (working_ > 0 || unheard > 0 || !told) {
-    if ((stop_ || working_ == 0) && !std::exchange(told, true)) {
-      for (int rank = 1; rank < world_.size(); ++rank) world_.send(rank, Tag::stop, {});
-    }
-    const Stopwatch since_arrival;
-    if (auto message = world_.poll(Tag::report)) {
-      const int rank = message->source;
-      handle(rank, Report::decode(std::move(message->bytes)), since_arrival,
-             [&](const Batch& batch) { world_.send(rank, Tag::batch, as_bytes(batch)); });
+void Coordinator::serve(const std::function<void()>& abandon) {
+  for (Backoff backoff; look_round(abandon);) {
+    if (world_.size() == 1) {
+      std::unique_lock hold{turn_};
+      dismissal_.wait_for(hold, kLookPeriod, [&] { return roster_.all_are_dismissed(); });
+    } else if (take_message()) {
       backoff = {};
-    } else if (world_.poll(Tag::stop)) {
-      stop_ = true;
-      --unheard;
     } else {
       backoff.sleep();
     }
   }
+}
+
+bool Coordinator::take_message() {
+  const Stopwatch since_arrival;
+  if (auto message = world_.poll(Tag::report)) {
+    const int rank = message->source;
+    handle(rank, Report::decode(std::move(message->bytes)), since_arrival,
+           [&](const Batch& batch) { world_.post(rank, Tag::batch, as_bytes(batch)); });
+    return true;
+  }
+  const auto signal = world_.poll(Tag::signal);
+  if (!signal) return false;
+  const std::scoped_lock hold{turn_};
+  roster_.note_sign_of_life(signal->source);
+  if (signal->bytes == kStop) {
+    roster_.note_last_sign(signal->source);
+    stop_ = true;
+  }
+  return true;
+}
+
+// Returns whether there is more to do.
+bool Coordinator::look_round(const std::function<void()>& abandon) {
+  const std::scoped_lock hold{turn_};
+  if ((stop_ || roster_.all_are_dismissed()) && !std::exchange(has_told_, true)) {
+    for (int rank = 1; rank < world_.size(); ++rank) world_.post(rank, Tag::signal, kStop);
+  }
+  if (roster_.all_have_left()) return false;
+  const double period = std::chrono::duration<double>{kLookPeriod}.count();
+  if (since_look_.seconds() < period) return true;
+  since_look_ = {};
+
+  if (world_.size() > 1 && !has_told_) world_.post(1, Tag::signal, kAlive);
+  warn(roster_.pass(period, has_told_,
+                    [&](std::int64_t index) { return scheduler_.usual_seconds(index); }));
+  output_.lease().set_note(as_note(roster_.unfinished()));
+  if (const std::vector<std::string> hung = roster_.hung(); !hung.empty()) {
+    warn(hung);
+    abandon();
+  }
+  return true;
 }
 
 void Coordinator::handle(int rank, const Report& report, const Stopwatch& since_arrival,
@@ -85,10 +153,12 @@ void Coordinator::handle(int rank, const Report& report, const Stopwatch& since_
   if (status == Report::Status::broken) fail(fmt::format("on rank {}: {}", rank, report.body));
   if (status == Report::Status::stopped) stop_ = true;
   scheduler_.record(rank, trials, seconds);
+  roster_.note_trials(rank, trials);
   // The rank gets its answer first, and need not wait for the disk.
   if (status != Report::Status::busy) {
     const Batch batch = stop_ ? Batch{} : scheduler_.next(rank);
-    if (batch.count == 0) --working_;
+    roster_.assign(rank, batch);
+    if (batch.count == 0) dismissal_.notify_one();
     reply(batch);
   }
   if (trials > 0 && can_store_) {
@@ -110,7 +180,8 @@ void Coordinator::fail(std::string cause) {
 
 void follow(const Catalog& catalog, const Assignment& assignment, World& world,
             std::atomic<bool>& stop) {
-  const std::jthread relay = in_background(world, [&] { relay_stop(world, stop); });
+  const std::jthread relay =
+      in_background(world, [&] { exchange_signals(world, assignment, stop); });
   work(catalog, assignment, world.rank(), world.size(), stop, [&](const Report& report) {
     world.send(0, Tag::report, report.encode());
     if (report.head.status == Report::Status::busy) return Batch{};

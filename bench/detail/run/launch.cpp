@@ -1,151 +1,112 @@
 #include <atpomdp/bench/detail/run/launch.hpp>
 
 #include <fmt/core.h>
+#include <algorithm>
+#include <cmath>
 
-#include <atpomdp/bench/detail/run/build_info.hpp>
 #include <atpomdp/bench/detail/run/coordinator.hpp>
+#include <atpomdp/bench/detail/run/earlier.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
-#include <atpomdp/bench/detail/run/placement.hpp>
+#include <atpomdp/bench/detail/run/outcome.hpp>
 #include <atpomdp/bench/detail/run/signals.hpp>
+#include <atpomdp/bench/detail/run/stalls.hpp>
 #include <atpomdp/bench/detail/run/status_line.hpp>
 #include <atpomdp/bench/detail/run/summary.hpp>
 #include <atpomdp/bench/detail/store/kept_defaults.hpp>
+#include <atpomdp/bench/detail/store/mixing.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {
 namespace {
 
-namespace fs = std::filesystem;
-
-constexpr int kTrialsFailed = 3;
-constexpr int kUnfinished = 75;  // EX_TEMPFAIL
-
-[[noreturn]] void refuse_to_resume(const fs::path& output, std::string_view cause) {
-  throw InputError{fmt::format("cannot resume '{}': {}. Choose another output, or pass --overwrite",
-                               output.string(), cause)};
+// Defaults decide which entries are the same case, so they must be known before the cases are.
+Overrides overrides_for(const RunOptions& options, const std::optional<Manifest>& stored) {
+  Overrides overrides = options.overrides;
+  overrides.defaults_of_format_1 = stored && began_in_format_1(*stored);
+  return overrides;
 }
-
-// It must be known before the cases are, because defaults decide which entries are the same case.
-bool resumes_format_1(const RunOptions& options) {
-  try {
-    return !options.overwrite && holds_data(options.output) &&
-           began_in_format_1(read_manifest(Hdf5File{options.output, Hdf5File::Mode::read}));
-  } catch (const InputError&) {
-    return false;  // Earlier says what is wrong with the file
-  }
-}
-
-// What the output holds already, if it is an earlier part of this same run.
-class Earlier {
- public:
-  Earlier(const RunOptions& options, const Manifest& wanted) {
-    if (options.overwrite || !holds_data(options.output)) {
-      tally_.cases.resize(wanted.cases.size());
-      for (std::int64_t index = 0; index < std::ssize(wanted.cases); ++index) {
-        if (wanted.requested(index) > 0)
-          tally_.missing.push_back({index, 0, wanted.requested(index)});
-      }
-      return;
-    }
-    try {
-      results_.emplace(options.output);
-    } catch (const InputError& error) {
-      throw InputError{fmt::format("{}. It exists, so choose another output, or pass --overwrite",
-                                   error.what())};
-    }
-    const Manifest& stored = results_->manifest();
-    if (const auto change = what_changed(stored, wanted)) refuse_to_resume(options.output, *change);
-    if (stored.shard != wanted.shard) {
-      refuse_to_resume(options.output,
-                       fmt::format("the shard changed from {}/{} to {}/{}", stored.shard.index,
-                                   stored.shard.count, wanted.shard.index, wanted.shard.count));
-    }
-    if (options.retry_failed) results_->forget_failures();
-    tally_ = results_->tally(wanted);
-    if (!tally_.missing.empty()) warn(changes_since_it_began(stored));
-    for (std::size_t index = 0; index < wanted.cases.size(); ++index) {
-      if (tally_.cases[index].last_trial < wanted.cases[index].trials) continue;
-      refuse_to_resume(options.output,
-                       fmt::format("trials fell from {} to {}, which would drop stored trials",
-                                   stored.cases[index].trials, wanted.cases[index].trials));
-    }
-  }
-
-  [[nodiscard]] const Results* results() const { return results_ ? &*results_ : nullptr; }
-  [[nodiscard]] const Tally& tally() const { return tally_; }
-
-  // Whether another launch would leave the file as it is.
-  [[nodiscard]] bool is_final(const Manifest& wanted) const {
-    if (!results_ || !tally_.missing.empty()) return false;
-    const Manifest& stored = results_->manifest();
-    return stored.journal.empty() && stored.cases == wanted.cases && stored.title == wanted.title;
-  }
-
- private:
-  std::optional<Results> results_;
-  Tally tally_;
-};
 
 // Rank 0's side of a run.
 class Launch {
  public:
   // Checks everything, and leaves the output ready for batches.
-  Launch(const Catalog& catalog, const RunOptions& options, const std::vector<Seat>& seats,
-         const std::atomic<bool>& stop)
-      : options_{options} {
+  Launch(const Catalog& catalog, const Build& build, const RunOptions& options,
+         const std::vector<Seat>& seats, const std::atomic<bool>& stop)
+      : options_{options}, seats_{seats} {
     const Experiment experiment = read_experiment(options.experiment);
-    Overrides overrides = options.overrides;
-    overrides.defaults_of_format_1 = resumes_format_1(options);
-    checked_ = load_experiment(catalog, experiment, overrides, options.quiet, &stop);
+    checked_ =
+        load_experiment(catalog, experiment, overrides_for(options, stored_manifest(options)),
+                        {.quiet = options.quiet, .with_fingerprints = true, .stop = &stop});
     checked_.manifest.shard = options.shard;
-    threads_ = options.threads.value_or(experiment.threads.value_or(default_threads(seats)));
     check_not_an_input(options.output, checked_.files);
     output_.emplace(options.output);
-    const Earlier earlier{options, checked_.manifest};
+    const Earlier earlier{options, checked_};
     tally_ = earlier.tally();
     is_final_ = earlier.is_final(checked_.manifest);
     if (is_final_) {
       note(fmt::format("'{}' is already complete", options.output.string()));
+      warn(launch_differences(checked_.manifest, false));
       return;
     }
-    warn_of_risks(seats, earlier.results());
-    begin(new_launch(seats, threads_), earlier.results());
+    if (earlier.results() != nullptr) recall_killed_launches();
+    const int threads =
+        options.threads.value_or(experiment.threads.value_or(default_threads(seats)));
+    checked_.manifest.launches.push_back(new_launch(seats, build, threads));
+    fit_memory();
+    warn(build.timing_warnings);
+    warn_of_risks(earlier.results());
+    begin(earlier.results());
   }
 
   [[nodiscard]] bool is_final() const { return is_final_; }
   [[nodiscard]] Assignment assignment() const {
-    return Assignment::of(checked_.manifest, threads_);
+    Assignment assignment = Assignment::of(checked_.manifest);
+    assignment.host = seats_.front().host.data();
+    assignment.numbers.memory = static_cast<std::int64_t>(memory_that_fits(seats_));
+    assignment.numbers.isolates = options_.isolate.value_or(keeps_dying_) ? 1 : 0;
+    assignment.numbers.patience = static_cast<double>(options_.patience);
+    return assignment;
   }
 
   void run_trials(const Catalog& catalog, World& world, std::atomic<bool>& stop) {
-    const Manifest& manifest = checked_.manifest;
-    std::vector<Scheduler::Workload> cases;
-    for (std::size_t index = 0; index < manifest.cases.size(); ++index) {
-      cases.push_back({manifest.requested(index), checked_.setup_seconds[index]});
-    }
     const Stopwatch wall;
-    Progress progress{stored(), manifest.requested(), options_.quiet};
-    Coordinator coordinator{world, {cases, tally_.missing, world.size()}, *output_, progress, stop};
-    coordinator.run(catalog, assignment());
+    Progress progress{stored(), checked_.manifest.requested(), options_.quiet};
+    Coordinator coordinator{
+        world,
+        make_scheduler(checked_, tally_, world.size()),
+        Roster{checked_.manifest, seats_, static_cast<double>(options_.patience)},
+        *output_,
+        progress,
+        stop};
+    coordinator.run(catalog, assignment(), [&] {
+      progress.finish();
+      // A rank that has died looks the same as one that hangs, so this counts as a killed launch.
+      end(coordinator, wall.seconds(), kUnknown);
+      const int code = conclude("hung");
+      output_.reset();
+      world.quit(code);
+    });
     const double wall_seconds = wall.seconds();
     progress.finish();
-    if (coordinator.error()) give_up(*coordinator.error());
-    try {
-      output_->end_launch(wall_seconds, coordinator.busy_seconds());
-    } catch (const std::exception& error) {
-      give_up(error.what());
-    }
-    tally_ = Results{options_.output}.tally(manifest);
+    end(coordinator, wall_seconds, coordinator.busy_seconds());
   }
 
-  // Prints the outcome, and returns the exit code.
-  [[nodiscard]] int conclude() const {
-    if (!options_.quiet) print_summary(checked_.manifest, tally_);
+  // Prints the outcome, and returns the exit code. `advice` is as for leave_outcome().
+  [[nodiscard]] int conclude(std::string_view advice = {}) const {
+    const Manifest& manifest = checked_.manifest;
+    if (!options_.quiet) print_summary(manifest, tally_);
     std::fflush(stdout);
     if (tally_.first_failure) warn({failures_text(tally_)});
-    if (tally_.missing.empty()) return tally_.first_failure ? kTrialsFailed : 0;
+    if (tally_.missing.empty()) {
+      const int code = tally_.first_failure ? kTrialsFailed : 0;
+      leave_outcome(code);
+      return code;
+    }
+    const bool is_stalled = has_stalled(checked_, tally_);
+    is_stalled ? warn({stall_text(manifest, tally_)}) : warn(interruptions_text(manifest));
     fmt::print(stderr, "unfinished: stopped with {} of {} stored; the same command resumes\n",
-               stored(), counted(checked_.manifest.requested(), "trial"));
+               stored(), counted(manifest.requested(), "trial"));
+    leave_outcome(kUnfinished, is_stalled ? "stalled" : advice);
     return kUnfinished;
   }
 
@@ -163,36 +124,58 @@ class Launch {
         fmt::format("{}. What was stored is kept, and the same command resumes", cause)};
   }
 
-  void warn_of_risks(const std::vector<Seat>& seats, const Results* earlier) const {
-    if (const auto crowded = crowding(seats, std::max(threads_, checked_.most_threads))) {
+  // One kill may be bad luck. After two, a trial may well be the cause.
+  void recall_killed_launches() {
+    Manifest& manifest = checked_.manifest;
+    const auto was_killed = [](const LaunchRow& row) {
+      return std::isnan(row.coordinator_seconds);
+    };
+    if (was_killed(manifest.launches.back()) && !output_->lease().inherited_note().empty()) {
+      remember_interruptions(manifest, tally_, from_note(output_->lease().inherited_note()));
+      warn(interruptions_text(manifest));
+    }
+    const auto kills = std::ranges::count_if(manifest.launches, was_killed);
+    keeps_dying_ = kills >= 2 && !tally_.missing.empty();
+    if (keeps_dying_ && !options_.isolate) {
+      note(
+          fmt::format("{} launches were killed, so trials now run in a child process of each rank, "
+                      "and one that kills it fails; --no-isolate turns that off",
+                      kills));
+    }
+  }
+
+  void fit_memory() {
+    const std::uint64_t fitting = memory_that_fits(seats_);
+    if (fitting == 0 || fitting >= checked_.most_memory) return;
+    checked_.manifest.launches.back().memory = static_cast<std::int64_t>(fitting);
+    const std::string text = lowered_cap_text(checked_.most_memory, fitting);
+    fitting < checked_.most_given_memory ? warn({text}) : note(text);
+  }
+
+  void warn_of_risks(const Results* earlier) const {
+    const int threads = static_cast<int>(checked_.manifest.launches.back().threads);
+    if (const auto crowded = crowding(seats_, std::max(threads, checked_.most_threads)))
       warn({*crowded});
-    }
-    if (!output_->is_locked()) {
-      warn({"this file system has no locks, so a second writer would go unnoticed"});
-    }
     if (earlier == nullptr && !options_.overwrite && output_->has_journal()) {
       warn({fmt::format("'{}' is gone, so its journal is dropped and the run starts afresh",
                         options_.output.string())});
     }
-    if (earlier != nullptr && earlier->manifest().launches.back().commit != build_info().commit) {
-      warn({fmt::format("the stored trials come from commit {}, but this program from {}",
-                        earlier->manifest().launches.back().commit, build_info().commit)});
-    }
+    warn(launch_differences(checked_.manifest, !tally_.missing.empty()));
   }
 
-  void begin(const LaunchRow& launch, const Results* earlier) {
+  void begin(const Results* earlier) {
     Manifest& manifest = checked_.manifest;
-    manifest.commit = build_info().commit;
-    manifest.compiler = build_info().compiler;
-    manifest.flags = build_info().flags;
+    manifest.commit = manifest.launches.back().commit;
+    manifest.compiler = manifest.launches.back().compiler;
+    manifest.flags = manifest.launches.back().flags;
     std::vector<const Results*> sources;
     if (earlier != nullptr) {
-      note(fmt::format("resuming with {} of {} stored", stored(),
-                       counted(manifest.requested(), "trial")));
-      manifest.launches = earlier->manifest().launches;
+      const auto added = std::ssize(manifest.cases) - std::ssize(earlier->manifest().cases);
+      note(fmt::format("resuming with {} of {} stored{}", stored(),
+                       counted(manifest.requested(), "trial"),
+                       added > 0 ? ", and " + counted(added, "new case") : ""));
       sources.push_back(earlier);
     }
-    manifest.launches.push_back(launch);
     try {
       output_->begin_launch(manifest, sources);
     } catch (const InputError&) {
@@ -202,38 +185,90 @@ class Launch {
     }
   }
 
+  void end(const Coordinator& coordinator, double wall_seconds, double coordinator_seconds) {
+    if (coordinator.error()) give_up(*coordinator.error());
+    try {
+      output_->end_launch([&](Manifest& manifest, const Results& results) {
+        manifest.launches.back().wall_seconds = wall_seconds;
+        manifest.launches.back().coordinator_seconds = coordinator_seconds;
+        tally_ = results.tally(manifest);
+        remember_interruptions(manifest, tally_, coordinator.roster().unfinished());
+        checked_.manifest.launches = manifest.launches;
+        checked_.manifest.interruptions = manifest.interruptions;
+      });
+    } catch (const std::exception& error) {
+      give_up(error.what());
+    }
+  }
+
   const RunOptions& options_;
+  const std::vector<Seat>& seats_;
   CheckedExperiment checked_;
-  int threads_ = 1;
   std::optional<Output> output_;
   Tally tally_;
   bool is_final_ = false;
+  bool keeps_dying_ = false;
 };
+
+// Tasks that each have a shard or an output of their own need no MPI, but a job script's share one.
+void mind_singleton(const World& world, const RunOptions& options) {
+  const std::optional<std::string> fault = world.singleton_fault();
+  if (fault && is_in_job_script()) throw InputError{*fault};
+  if (fault && options.shard.count == 1) warn({*fault});
+}
+
+int lead(const Catalog& catalog, const Build& build, const RunOptions& options, World& world,
+         const std::vector<Seat>& seats, std::atomic<bool>& stop) {
+  std::optional<Launch> launch;
+  try {
+    mind_singleton(world, options);
+    launch.emplace(catalog, build, options, seats, stop);
+  } catch (const Interrupted&) {
+    world.broadcast({});
+    fmt::print(stderr, "unfinished: stopped during set-up; the same command resumes\n");
+    leave_outcome(kUnfinished);
+    return kUnfinished;
+  } catch (...) {
+    world.broadcast({});
+    throw;
+  }
+  world.broadcast(launch->is_final() ? "" : launch->assignment().encode());
+  if (!launch->is_final()) launch->run_trials(catalog, world, stop);
+  return launch->conclude();
+}
 
 }  // namespace
 
 CheckedExperiment load_experiment(const Catalog& catalog, const Experiment& experiment,
-                                  const Overrides& overrides, bool quiet,
-                                  const std::atomic<bool>* stop) {
+                                  const Overrides& overrides, const LoadOptions& options) {
   TrialRunner runner{catalog, 1};
   CheckedExperiment checked = [&] {
-    const StatusLine status{quiet ? "" : "checking the cases", stop};
-    return check_experiment(experiment, overrides,
-                            [&](const Case& each) { return runner.describe(each); });
+    const StatusLine status{options.quiet ? "" : "checking the cases", options.stop};
+    return check_experiment(experiment, overrides, [&](const Case& each) {
+      return runner.describe(each, options.with_fingerprints);
+    });
   }();
   warn(checked.warnings);
   return checked;
 }
 
 void dry_run(const Catalog& catalog, const RunOptions& options) {
-  CheckedExperiment checked = load_experiment(catalog, read_experiment(options.experiment),
-                                              options.overrides, options.quiet);
+  const std::optional<Manifest> stored = stored_manifest(options);
+  CheckedExperiment checked =
+      load_experiment(catalog, read_experiment(options.experiment), overrides_for(options, stored),
+                      {.quiet = options.quiet});
   checked.manifest.shard = options.shard;
+  if (stored) checked.keep_numbers_of(*stored);
   print_cases(checked.manifest);
+  if (checked.most_given_memory > 0 && !options.quiet) {
+    fmt::print(stderr, "each rank needs {} MiB\n",
+               (memory_for_cap(checked.most_memory) >> 20U) + 1);
+  }
 }
 
-int run_experiment(const Catalog& catalog, const RunOptions& options) {
+int run_experiment(const Catalog& catalog, const Build& build, const RunOptions& options) {
   const StopSignals signals;
+  start_hdf5();
   World world;
   const std::vector<Seat> seats = gather_seats(world);
   // The other ranks wait for one broadcast, which is empty if there is nothing for them to do.
@@ -242,20 +277,12 @@ int run_experiment(const Catalog& catalog, const RunOptions& options) {
     if (!bytes.empty()) follow(catalog, Assignment::decode(bytes), world, signals.flag());
     return 0;
   }
-  std::optional<Launch> launch;
   try {
-    launch.emplace(catalog, options, seats, signals.flag());
-  } catch (const Interrupted&) {
-    world.broadcast({});
-    fmt::print(stderr, "unfinished: stopped during set-up; the same command resumes\n");
-    return kUnfinished;
-  } catch (...) {
-    world.broadcast({});
+    return lead(catalog, build, options, world, seats, signals.flag());
+  } catch (const std::exception& error) {
+    leave_outcome(dynamic_cast<const InputError*>(&error) != nullptr ? kBadInput : EXIT_FAILURE);
     throw;
   }
-  world.broadcast(launch->is_final() ? "" : launch->assignment().encode());
-  if (!launch->is_final()) launch->run_trials(catalog, world, signals.flag());
-  return launch->conclude();
 }
 
 }  // namespace atpomdp::detail

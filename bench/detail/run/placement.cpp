@@ -9,8 +9,8 @@
 #include <cstdlib>
 #include <fstream>
 #include <map>
+#include <set>
 
-#include <atpomdp/bench/detail/run/build_info.hpp>
 #include <atpomdp/bench/detail/run/world.hpp>
 #include <atpomdp/bench/detail/store/rows.hpp>
 
@@ -52,6 +52,64 @@ std::string cpu_name() {
   return "unknown";
 }
 
+// The CPUs that the threads may run on: OpenMP's places if it has any, or else the mask.
+std::vector<int> usable_cpus(const Seat& seat) {
+  std::vector<int> cpus;
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    const std::size_t first = cpus.size();
+    cpus.resize(first + omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, cpus.data() + first);
+  }
+  if (!cpus.empty()) return cpus;
+  for (int cpu = 0; cpu < static_cast<int>(seat.mask.size()); ++cpu) {
+    if (seat.mask[cpu]) cpus.push_back(cpu);
+  }
+  return cpus;
+}
+
+int count_whole_cores(const Seat& seat) {
+  std::set<std::string> cores;
+  for (const int cpu : usable_cpus(seat)) {
+    std::string siblings;
+    std::ifstream{
+        fmt::format("/sys/devices/system/cpu/cpu{}/topology/thread_siblings_list", cpu)} >>
+        siblings;
+    cores.insert(siblings.empty() ? std::to_string(cpu) : siblings);
+  }
+  return static_cast<int>(cores.size());
+}
+
+// The CPUs that the allocation gives the rank that is worst off.
+int allocated_cpus(const std::vector<Seat>& seats) {
+  int fewest = Allocation::kAnyCpus;
+  for (const auto& [host, neighbours] : by_host(seats)) {
+    for (const Seat* seat : neighbours) {
+      fewest = std::min({fewest, seat->allocation.cpus_of_rank,
+                         seat->allocation.cpus / static_cast<int>(neighbours.size())});
+    }
+  }
+  return std::max(1, fewest);
+}
+
+int fewest_whole_cores(const std::vector<Seat>& seats) {
+  return std::ranges::min(seats, {}, &Seat::whole_cores).whole_cores;
+}
+
+// Each rank's OpenMP binds its first thread to its first place, which unbound ranks have in common.
+std::optional<std::string> piling(const std::vector<Seat>& seats) {
+  for (const auto& [host, neighbours] : by_host(seats)) {
+    for (const Seat* seat : neighbours) {
+      const auto alike = std::ranges::count(neighbours, seat->mask, &Seat::mask);
+      if (alike < 2 || static_cast<int>(seat->mask.count()) >= seat->cores) continue;
+      return fmt::format(
+          "OMP_PROC_BIND or OMP_PLACES binds {} ranks on {} to the same core, so timings will "
+          "suffer; unset them, or have the launcher bind each rank to cores of its own",
+          alike, host);
+    }
+  }
+  return std::nullopt;
+}
+
 }  // namespace
 
 Seat Seat::here() {
@@ -63,16 +121,21 @@ Seat Seat::here() {
   for (std::size_t core = 0; core < seat.mask.size(); ++core) {
     seat.mask[core] = !known || CPU_ISSET(core, &allowed);
   }
+  seat.allocation = Allocation::read();
+  if (std::getenv("SLURM_JOB_ID") != nullptr) seat.whole_cores = count_whole_cores(seat);
+  cpu_name().copy(seat.cpu.data(), seat.cpu.size() - 1);
   return seat;
 }
 
 int threads_that_fit(const std::vector<Seat>& seats) {
   const Share share = tightest_share(seats);
-  return std::max(1, share.cores / share.ranks);
+  return std::max(
+      1, std::min({share.cores / share.ranks, allocated_cpus(seats), fewest_whole_cores(seats)}));
 }
 
 int default_threads(const std::vector<Seat>& seats) {
-  if (std::getenv("OMP_NUM_THREADS") != nullptr) return omp_get_max_threads();
+  if (std::getenv("OMP_NUM_THREADS") != nullptr)
+    return std::min(omp_get_max_threads(), allocated_cpus(seats));
   return threads_that_fit(seats);
 }
 
@@ -86,24 +149,65 @@ std::optional<std::string> crowding(const std::vector<Seat>& seats, int threads)
         fewest - seats.begin(), threads, fewest->cores, fewest->cores == 1 ? "core" : "cores",
         threads);
   }
-  const Share share = tightest_share(seats);
-  if (share.ranks * threads <= share.cores) return std::nullopt;
-  return fmt::format("{} ranks have {} threads between them on {} {}, so timings will suffer",
-                     share.ranks, share.ranks * threads, share.cores,
-                     share.cores == 1 ? "core" : "cores");
+  if (auto piled = piling(seats)) return piled;
+  if (const Share share = tightest_share(seats); share.ranks * threads > share.cores) {
+    return fmt::format("{} ranks have {} threads between them on {} {}, so timings will suffer",
+                       share.ranks, share.ranks * threads, share.cores,
+                       share.cores == 1 ? "core" : "cores");
+  }
+  if (const int cpus = allocated_cpus(seats); threads > cpus) {
+    return fmt::format(
+        "a rank has {} threads, but the job's allocation gives it only {} {}, so "
+        "timings will suffer; lower --threads, or ask for more",
+        threads, cpus, cpus == 1 ? "CPU" : "CPUs");
+  }
+  if (const int cores = fewest_whole_cores(seats); threads > cores) {
+    return fmt::format(
+        "a rank has {} threads on the hyperthreads of {} {}, so timings will suffer; "
+        "ask SLURM for --threads-per-core=1",
+        threads, cores, cores == 1 ? "core" : "cores");
+  }
+  return std::nullopt;
 }
 
-LaunchRow new_launch(const std::vector<Seat>& seats, int threads) {
-  std::vector<std::string> hosts;
-  for (const auto& [host, neighbours] : by_host(seats)) hosts.push_back(host);
+std::uint64_t memory_that_fits(const std::vector<Seat>& seats) {
+  std::uint64_t least = Allocation::kAnyMemory;
+  for (const auto& [host, neighbours] : by_host(seats)) {
+    for (const Seat* seat : neighbours) {
+      if (seat->allocation.memory != Allocation::kAnyMemory)
+        least = std::min(least, seat->allocation.memory / neighbours.size());
+    }
+  }
+  return least == Allocation::kAnyMemory ? 0 : std::max<std::uint64_t>(1, least / 4 * 3);
+}
+
+std::uint64_t memory_for_cap(std::uint64_t cap) { return (cap + 2) / 3 * 4; }
+
+std::string lowered_cap_text(std::uint64_t cap, std::uint64_t fitting) {
+  return fmt::format(
+      "the memory cap falls from {} MiB to {} MiB, to fit the job's allocation; for "
+      "the whole cap, ask for {} MiB a rank",
+      cap >> 20U, fitting >> 20U, (memory_for_cap(cap) >> 20U) + 1);
+}
+
+LaunchRow new_launch(const std::vector<Seat>& seats, const Build& build, int threads) {
+  std::set<std::string> hosts;
+  std::set<std::string> cpus;
+  for (const Seat& seat : seats) {
+    hosts.insert(seat.host.data());
+    cpus.insert(seat.cpu.data());
+  }
   const char* job = std::getenv("SLURM_JOB_ID");
   return {.started = fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr))),
           .hosts = fmt::format("{}", fmt::join(hosts, ",")),
-          .cpu = cpu_name(),
+          .cpu = fmt::format("{}", fmt::join(cpus, LaunchRow::kBetweenCpus)),
           .ranks = std::ssize(seats),
           .threads = threads,
           .slurm_job_id = job != nullptr ? job : "",
-          .commit = build_info().commit};
+          .commit = build.commit,
+          .compiler = build.compiler,
+          .flags = build.flags,
+          .library_flags = build.library_flags};
 }
 
 std::vector<Seat> gather_seats(World& world) {

@@ -9,6 +9,7 @@
 #include <atpomdp/bench/detail/run/launch.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/run/summary.hpp>
+#include <atpomdp/bench/detail/store/mixing.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {
@@ -39,6 +40,60 @@ Manifest load(const Catalog& catalog, const ReplayOptions& options) {
   return manifest;
 }
 
+// What a results file holds of one trial.
+struct StoredTrial {
+  std::optional<TrialRow> trial;
+  std::vector<StepRow> steps;
+  bool has_failed = false;
+};
+
+template <class Row>
+std::vector<Row> rows_of(const Results& results, TrialKey key) {
+  std::vector<Row> found;
+  const RowStream rows = results.rows(Row::kTable);
+  for (const char* row = rows(); row != nullptr && from_bytes<TrialKey>(row) <= key; row = rows()) {
+    if (from_bytes<TrialKey>(row) == key) found.push_back(from_bytes<Row>(row));
+  }
+  return found;
+}
+
+StoredTrial stored_trial(const ReplayOptions& options) {
+  if (!is_hdf5(options.source)) return {};
+  const Results results{options.source};
+  const TrialKey key{static_cast<std::int32_t>(options.case_index),
+                     static_cast<std::int32_t>(options.trial)};
+  const std::vector<TrialRow> trials = rows_of<TrialRow>(results, key);
+  if (trials.empty()) return {{}, {}, !rows_of<FailureRow>(results, key).empty()};
+  return {trials.front(), rows_of<StepRow>(results, key)};
+}
+
+// How the trial went otherwise than the stored one, if it did. Rounding may differ between builds.
+std::optional<std::string> departure(const StoredTrial& stored, const TrialRecord& record) {
+  if (stored.has_failed) return "that one failed";
+  if (!stored.trial) return std::nullopt;
+  const auto differ = [](double first, double second) {
+    return std::abs(first - second) > 1e-9 * std::max(std::abs(first), std::abs(second));
+  };
+  const double earned = stored.trial->discounted_return;
+  for (std::size_t step = 0; step < std::min(stored.steps.size(), record.steps.size()); ++step) {
+    const StepRow& then = stored.steps[step];
+    const StepRecord& now = record.steps[step];
+    const bool acts_alike = then.action < 0 || then.action == static_cast<int>(now.decision.action);
+    const char* what = !acts_alike                                                  ? "action"
+                       : then.observation != now.observation                        ? "observation"
+                       : differ(then.reward, now.reward)                            ? "reward"
+                       : then.guarantee != static_cast<int>(now.decision.guarantee) ? "guarantee"
+                                                                                    : nullptr;
+    if (what != nullptr)
+      return fmt::format("the {} differs at step {}, and the stored return is {}", what, step,
+                         earned);
+  }
+  if (stored.steps.size() == record.steps.size() && !differ(earned, record.discounted_return))
+    return std::nullopt;
+  return fmt::format("that one returned {} in {}", earned,
+                     counted(std::ssize(stored.steps), "step"));
+}
+
 Json to_json(const StepRecord& step, const std::vector<std::string>& actions) {
   const Decision& decision = step.decision;
   Json bounds = Json::array();
@@ -62,7 +117,8 @@ Json to_json(const StepRecord& step, const std::vector<std::string>& actions) {
           {"actions", std::move(bounds)}};
 }
 
-void print_json(const Manifest& manifest, const ReplayOptions& options, const TrialRecord& record) {
+void print_json(const Manifest& manifest, const ReplayOptions& options, const TrialRecord& record,
+                const Json& reproduced) {
   const CaseRow& row = manifest.cases[options.case_index];
   const std::vector<std::string> actions = Json::parse(row.actions);
   Json steps = Json::array();
@@ -75,6 +131,7 @@ void print_json(const Manifest& manifest, const ReplayOptions& options, const Tr
                  {"parameters", Json::parse(row.parameters)},
                  {"return", record.discounted_return},
                  {"controlled_return", record.controlled_return},
+                 {"reproduced", reproduced},
                  {"steps", std::move(steps)}};
   fmt::print("{}\n", all.dump(-1, ' ', false, Json::error_handler_t::replace));
 }
@@ -118,17 +175,31 @@ void replay(const Catalog& catalog, const ReplayOptions& options) {
     throw InputError{fmt::format("there is no trial {}; case {} has trials 0 to {}", options.trial,
                                  options.case_index, row.trials - 1)};
   }
+  const StoredTrial stored = stored_trial(options);
+  const std::int64_t launch = stored.trial ? stored.trial->launch : -1;
+  const std::uint64_t memory =
+      launch >= 0 && launch < std::ssize(manifest.launches) ? manifest.launches[launch].memory : 0;
   TrialRecord record;
   try {
-    record = TrialRunner{catalog, options.threads.value_or(0)}.run(
+    record = TrialRunner{catalog, options.threads.value_or(0), memory}.run(
         case_from_spec(row.spec, manifest.folder),
         {.seed = static_cast<std::uint64_t>(manifest.seed),
          .trial = static_cast<std::uint64_t>(options.trial),
          .trace = true});
   } catch (const std::exception& error) {
-    throw std::runtime_error{fmt::format("the trial failed: {}", error.what())};
+    throw std::runtime_error{
+        fmt::format("the trial failed{}: {}",
+                    stored.trial ? ", which does not reproduce the stored one" : "", error.what())};
   }
-  options.json ? print_json(manifest, options, record) : print_steps(manifest, options, record);
+  const std::optional<std::string> departs = departure(stored, record);
+  const Json reproduced = stored.trial || stored.has_failed ? Json(!departs) : Json();
+  options.json ? print_json(manifest, options, record, reproduced)
+               : print_steps(manifest, options, record);
+  if (!departs) return;
+  std::fflush(stdout);
+  warn({fmt::format("this does not reproduce the stored trial: {}. {}", *departs,
+                    has_time_budget(row) ? "A time budget does not repeat"
+                                         : "The model or the solver may have changed")});
 }
 
 }  // namespace atpomdp::detail

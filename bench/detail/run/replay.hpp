@@ -19,7 +19,7 @@ struct ReplayOptions {
   bool json = false;
 };
 
-// Runs one trial again, and prints each of its steps.
+// Runs one trial again, and prints each of its steps. It warns if they are not the stored ones.
 void replay(const Catalog& catalog, const ReplayOptions& options);
 
 }  // namespace atpomdp::detail

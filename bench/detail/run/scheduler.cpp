@@ -1,6 +1,7 @@
 #include <atpomdp/bench/detail/run/scheduler.hpp>
 
 #include <algorithm>
+#include <utility>
 
 namespace atpomdp::detail {
 namespace {
@@ -23,11 +24,13 @@ void Scheduler::update(std::int64_t index, auto change) {
     unfinished_seconds_ += sign * state.trial_seconds() * static_cast<double>(state.unfinished);
     if (state.timed == 0) untimed_trials_ += sign * state.unfinished;
   };
-  if (state.unassigned > 0) queue_.erase(priority(index));
+  queue_.erase(priority(index));
+  timed_queue_.erase(priority(index));
   count(-1);
   change(state);
   count(+1);
   if (state.unassigned > 0) queue_.insert(priority(index));
+  if (state.unassigned > 0 && state.timed > 0) timed_queue_.insert(priority(index));
 }
 
 Scheduler::Scheduler(const std::vector<Workload>& cases, const std::vector<Batch>& missing,
@@ -48,7 +51,8 @@ double Scheduler::batch_seconds(int ranks) { return std::max(0.25, ranks * 1e-3)
 // Of two cases that are equally far, the slower goes first, so the run ends on short trials.
 Scheduler::Priority Scheduler::priority(std::int64_t index) const {
   const CaseState& state = cases_[index];
-  return {1 - static_cast<double>(state.unassigned) / static_cast<double>(state.workload.slots),
+  return {state.workload.deferral,
+          1 - static_cast<double>(state.unassigned) / static_cast<double>(state.workload.slots),
           -state.trial_seconds(), index};
 }
 
@@ -59,7 +63,8 @@ std::int64_t Scheduler::pick_case(const Visit& visit) const {
       return visit.case_index;
     }
   }
-  return std::get<2>(*queue_.begin());
+  const bool is_wary = !timed_queue_.empty() && 2 * untimed_visits_ >= visits_.size();
+  return std::get<3>(*(is_wary ? timed_queue_ : queue_).begin());
 }
 
 std::int64_t Scheduler::batch_size(const CaseState& state) const {
@@ -74,10 +79,13 @@ std::int64_t Scheduler::batch_size(const CaseState& state) const {
 }
 
 Batch Scheduler::next(int rank) {
-  if (queue_.empty()) return {};
   Visit& visit = visits_[rank];
+  if (std::exchange(visit.is_untimed, false)) --untimed_visits_;
+  if (queue_.empty()) return {};
   const std::int64_t index = pick_case(visit);
   if (index != visit.case_index) visit = {index};
+  visit.is_untimed = cases_[index].timed == 0;
+  if (visit.is_untimed) ++untimed_visits_;
   Batch batch = cases_[index].waiting.back();
   batch.count = std::min(batch.count, batch_size(cases_[index]));
   update(index, [&](CaseState& state) {
@@ -101,6 +109,11 @@ void Scheduler::record(int rank, std::int64_t trials, double seconds) {
     state.seconds += seconds;
     state.unfinished -= trials;
   });
+}
+
+double Scheduler::usual_seconds(std::int64_t case_index) const {
+  const CaseState& state = cases_[case_index];
+  return state.timed > 0 ? state.workload.setup_seconds + state.trial_seconds() : 0;
 }
 
 double Scheduler::seconds_left() const {

@@ -42,10 +42,11 @@ StatusLine::~StatusLine() {
 void StatusLine::draw_until_ended() {
   if (doing_.empty()) return;
   const bool in_place = ::isatty(STDERR_FILENO) == 1;
-  const std::chrono::milliseconds pause{in_place ? 200 : 10'000};
+  const std::chrono::milliseconds pause{in_place ? 200 : 2000};
   bool has_drawn = false;
   std::unique_lock hold{lock_};
-  while (!ending_.wait_for(hold, pause, [&] { return has_ended_; })) {
+  for (int pauses = 1; !ending_.wait_for(hold, pause, [&] { return has_ended_; }); ++pauses) {
+    if (!in_place && pauses % 5 != 0 && (has_drawn || task_.empty())) continue;
     const std::string line =
         in_place ? fmt::format("\r{}\033[K", text()) : fmt::format("{}\n", text());
     // A slow reader must not hold up the search.

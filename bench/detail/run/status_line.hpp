@@ -14,8 +14,8 @@
 namespace atpomdp::detail {
 
 // While it lives, it says on standard error how the calling thread's set-up or search is going. A
-// terminal gets one line that is redrawn, and anything else a line every ten seconds. Short work
-// shows nothing.
+// terminal gets one line that is redrawn, and anything else a line after two seconds of set-up, and
+// then every ten. Short work shows nothing.
 class StatusLine {
  public:
   // `doing` is what it says while it knows no more. If `cancel` is set, a long set-up is

@@ -1,7 +1,10 @@
 #include <atpomdp/bench/detail/run/worker.hpp>
 
+#include <fmt/core.h>
+#include <cstdio>
 #include <new>
 
+#include <atpomdp/bench/detail/episode/child_process.hpp>
 #include <atpomdp/bench/detail/run/scheduler.hpp>
 #include <atpomdp/bench/detail/spec/checked_experiment.hpp>
 #include <atpomdp/bench/detail/store/journal.hpp>
@@ -18,7 +21,8 @@ class Worker {
   Worker(const Catalog& catalog, const Assignment& assignment, int rank, int ranks,
          const std::atomic<bool>& stop, const Exchange& exchange)
       : assignment_{assignment},
-        runner_{catalog, static_cast<int>(assignment.numbers.threads)},
+        runner_{catalog, static_cast<int>(assignment.numbers.threads),
+                static_cast<std::uint64_t>(assignment.numbers.memory)},
         rank_{rank},
         longest_held_{2 * Scheduler::batch_seconds(ranks)},
         stop_{stop},
@@ -26,7 +30,6 @@ class Worker {
 
   void run() {
     for (Batch batch = exchange_({}); batch.count > 0;) {
-      const Case which = case_from_spec(assignment_.specs[batch.case_index], assignment_.folder);
       held_for_ = {};
       for (std::int64_t slot = batch.first; slot < batch.first + batch.count && !stop_; ++slot) {
         // A batch that was sized on a poor estimate must not hold finished trials back for long.
@@ -34,16 +37,44 @@ class Worker {
           deliver(Report::Status::busy);
         }
         const std::int64_t trial = assignment_.numbers.shard.trial(batch.case_index, slot);
-        play(which,
-             {static_cast<std::int32_t>(batch.case_index), static_cast<std::int32_t>(trial)});
+        const TrialKey key{static_cast<std::int32_t>(batch.case_index),
+                           static_cast<std::int32_t>(trial)};
+        assignment_.numbers.isolates != 0 ? play_in_child(key) : play(key);
       }
       batch = deliver(stop_ ? Report::Status::stopped : Report::Status::free);
     }
   }
 
  private:
+  // The first death may be owed to an earlier trial's memory, or to another rank's.
+  void play_in_child(TrialKey key) {
+    std::string ending;
+    for (int attempt = 0; attempt < 2; ++attempt) {
+      if (!child_) child_.emplace([this](const Channel& parent) { play_for(parent); });
+      child_->channel().send(as_bytes(key));
+      if (const auto packed = child_->channel().receive([this] { return stop_.load(); }))
+        return rows_.add_packed(*packed);
+      ending = child_->end();
+      child_.reset();
+      if (stop_) return;
+    }
+    rows_.add_failure(key, assignment_.numbers.seed,
+                      fmt::format("it killed its process twice, with {}", ending));
+  }
+
+  void play_for(const Channel& parent) {
+    while (const auto key = parent.receive([] { return false; })) {
+      rows_ = {};
+      play(from_bytes<TrialKey>(key->data()));
+      std::fflush(stdout);
+      parent.send(rows_.packed());
+    }
+  }
+
   // Whatever ends after a stop may have been cut short by it, and is left for the next launch.
-  void play(const Case& which, TrialKey key) {
+  void play(TrialKey key) {
+    if (std::exchange(case_index_, key.case_index) != key.case_index)
+      case_ = case_from_spec(assignment_.specs[key.case_index], assignment_.folder);
     const TrialOptions options{.seed = static_cast<std::uint64_t>(assignment_.numbers.seed),
                                .trial = static_cast<std::uint64_t>(key.trial),
                                .trace = key.trial < assignment_.numbers.traces,
@@ -53,7 +84,7 @@ class Worker {
     std::optional<std::string> failure;
     try {
       const Watch watch{{.cancel = &stop_}};
-      record = runner_.run(which, options);
+      record = runner_.run(case_, options);
     } catch (const std::bad_alloc&) {
       failure = "out of memory";
     } catch (const std::exception& error) {
@@ -65,7 +96,8 @@ class Worker {
     if (failure) {
       rows_.add_failure(key, options.seed, *failure);
     } else {
-      rows_.add_trial(key, record, wall.seconds(), rank_);
+      rows_.add_trial(key, record, wall.seconds(), rank_,
+                      static_cast<int>(assignment_.numbers.launch));
     }
   }
 
@@ -86,6 +118,9 @@ class Worker {
   double longest_held_;
   const std::atomic<bool>& stop_;
   const Exchange& exchange_;
+  std::int32_t case_index_ = -1;
+  Case case_;
+  std::optional<ChildProcess> child_;
   Rows rows_;
   Stopwatch launch_;
   Stopwatch held_for_;
@@ -93,18 +128,24 @@ class Worker {
 
 }  // namespace
 
-Assignment Assignment::of(const Manifest& manifest, int threads) {
-  Assignment assignment{{manifest.seed, manifest.traces, threads, manifest.shard},
-                        manifest.folder,
-                        manifest.model_hashes,
-                        {}};
+Assignment Assignment::of(const Manifest& manifest) {
+  Assignment assignment{.numbers = {.seed = manifest.seed,
+                                    .traces = manifest.traces,
+                                    .threads = manifest.launches.back().threads,
+                                    .shard = manifest.shard,
+                                    .launch = std::ssize(manifest.launches) - 1},
+                        .host = {},
+                        .folder = manifest.folder,
+                        .model_hashes = manifest.model_hashes,
+                        .specs = {}};
   for (const CaseRow& row : manifest.cases) assignment.specs.push_back(row.spec);
   return assignment;
 }
 
 // Neither a path nor JSON holds a null character, so one ends each text.
 std::string Assignment::encode() const {
-  std::string bytes = std::string{as_bytes(numbers)} + folder + '\0' + model_hashes + '\0';
+  std::string bytes =
+      std::string{as_bytes(numbers)} + host + '\0' + folder + '\0' + model_hashes + '\0';
   for (const std::string& spec : specs) bytes += spec + '\0';
   return bytes;
 }
@@ -117,7 +158,7 @@ Assignment Assignment::decode(std::string_view bytes) {
     bytes.remove_prefix(text.size() + 1);
     return text;
   };
-  Assignment assignment{numbers, next_text(), next_text(), {}};
+  Assignment assignment{numbers, next_text(), next_text(), next_text(), {}};
   while (!bytes.empty()) assignment.specs.push_back(next_text());
   return assignment;
 }

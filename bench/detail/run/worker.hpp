@@ -18,14 +18,20 @@ struct Assignment {
     std::int64_t traces = 0;
     std::int64_t threads = 1;
     Shard shard{};
+    std::int64_t launch = 0;
+    std::int64_t memory = 0;    // that its searches may take, or 0
+    std::int64_t isolates = 0;  // 1 if trials run in a child process
+    double patience = 0;        // as in RunOptions
   };
 
   Numbers numbers;
+  std::string host;  // of rank 0
   std::string folder;
   std::string model_hashes;
   std::vector<std::string> specs;  // of each case
 
-  static Assignment of(const Manifest& manifest, int threads);
+  // For the last launch of the manifest. It leaves the host and the last three numbers unset.
+  static Assignment of(const Manifest& manifest);
   static Assignment decode(std::string_view bytes);
   [[nodiscard]] std::string encode() const;
 };
@@ -54,8 +60,9 @@ struct Report {
 // Delivers a report. Unless the rank is busy, waits for its next batch; an empty one dismisses it.
 using Exchange = std::function<Batch(const Report&)>;
 
-// Runs batches until dismissed. A trial that throws becomes a row of /failures. Any other error is
-// reported, not thrown, so the coordinator always hears the end of a rank.
+// Runs batches until dismissed. A trial that throws, or twice kills its child process, becomes a
+// row of /failures. Any other error is reported, not thrown, so the coordinator always hears the
+// end of a rank.
 void work(const Catalog& catalog, const Assignment& assignment, int rank, int ranks,
           const std::atomic<bool>& stop, const Exchange& exchange);
 

@@ -2,19 +2,31 @@
 
 #include <fmt/core.h>
 #include <mpi.h>
+#include <cstdio>
 #include <cstdlib>
-#include <stdexcept>
+#include <list>
+#include <set>
+
+#include <atpomdp/core/detail/stopwatch.hpp>
 
 // MPI's default handler aborts the job on an error, so no call below returns one.
 namespace atpomdp::detail {
 namespace {
 
+// A large message moves only while both ends call MPI, so they do not sleep at first.
+constexpr double kSpinSeconds = 0.02;
+
+bool is_complete(MPI_Request& request) {
+  int done = 0;
+  MPI_Test(&request, &done, MPI_STATUS_IGNORE);
+  return done != 0;
+}
+
 // Calls start(&request), and sleeps until that is complete.
 void complete(auto start) {
   MPI_Request request = MPI_REQUEST_NULL;
   start(&request);
-  int done = 0;
-  for (Backoff backoff; MPI_Test(&request, &done, MPI_STATUS_IGNORE), done == 0;) backoff.sleep();
+  for (Backoff backoff; !is_complete(request);) backoff.sleep();
 }
 
 void broadcast_bytes(void* bytes, std::size_t count) {
@@ -23,26 +35,67 @@ void broadcast_bytes(void* bytes, std::size_t count) {
   });
 }
 
-}  // namespace
-
-std::optional<int> launched_rank() {
-  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
-    if (const char* rank = std::getenv(name)) return std::atoi(rank);
+std::optional<int> first_variable(std::initializer_list<const char*> names) {
+  for (const char* name : names) {
+    if (const char* value = std::getenv(name)) return std::atoi(value);
   }
   return std::nullopt;
 }
 
-World::World() : has_mpi_{launched_rank().has_value()} {
+// A batch script has SLURM_NTASKS too, though nothing has started that many.
+int launched_tasks() {
+  const bool is_in_step = first_variable({"SLURM_PROCID"}).value_or(0) > 0 ||
+                          first_variable({"SLURM_STEP_ID"}).value_or(-1) >= 0;
+  return first_variable({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"})
+      .value_or(is_in_step ? first_variable({"SLURM_NTASKS"}).value_or(1) : 1);
+}
+
+}  // namespace
+
+struct World::Traffic {
+  struct Transfer {
+    Message message;
+    Tag tag;
+    MPI_Request request = MPI_REQUEST_NULL;
+  };
+
+  void end_sends() {
+    sends.remove_if([](Transfer& transfer) { return is_complete(transfer.request); });
+  }
+
+  std::list<Transfer> sends;
+  std::list<Transfer> receipts;
+};
+
+std::optional<int> launched_rank() {
+  return first_variable({"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PALS_RANKID"});
+}
+
+World::World() : has_mpi_{launched_rank().has_value()}, traffic_{std::make_unique<Traffic>()} {
   if (!has_mpi_) return;
+  // Fingerprints and isolated trials fork, and the child never calls MPI.
+  ::setenv("RDMAV_FORK_SAFE", "1", 0);
+  ::setenv("OMPI_MCA_mpi_warn_on_fork", "0", 0);
+  // Calls never overlap, but at a lower level Open MPI before 4.1.7 runs UCX for one thread only.
   int level = 0;
-  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &level);
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_MULTIPLE, &level);
   MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
   if (level < MPI_THREAD_SERIALIZED) abort("this MPI library lacks MPI_THREAD_SERIALIZED");
 }
 
+std::optional<std::string> World::singleton_fault() const {
+  if (size_ > 1 || launched_tasks() <= 1) return std::nullopt;
+  return fmt::format(
+      "the launcher started {} tasks, but each is a singleton, with no other rank in its MPI. Name "
+      "an interface that this MPI supports in SLURM_MPI_TYPE (srun --mpi=list), or use its own "
+      "mpirun",
+      launched_tasks());
+}
+
 World::~World() {
   if (!has_mpi_) return;
+  for (Backoff backoff; traffic_->end_sends(), !traffic_->sends.empty();) backoff.sleep();
   // Rank 0 may still be writing the results, and MPI_Finalize might spin meanwhile.
   complete([](MPI_Request* request) { MPI_Ibarrier(MPI_COMM_WORLD, request); });
   MPI_Finalize();
@@ -71,32 +124,68 @@ std::vector<std::string> World::gather(std::string_view bytes) {
 }
 
 void World::send(int rank, Tag tag, std::string_view bytes) {
+  std::unique_lock hold{calls_};
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Isend(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, rank, static_cast<int>(tag),
+            MPI_COMM_WORLD, &request);
+  Backoff backoff;
+  for (const Stopwatch wait; !is_complete(request); hold.lock()) {
+    hold.unlock();
+    wait.seconds() < kSpinSeconds ? std::this_thread::yield() : backoff.sleep();
+  }
+}
+
+void World::post(int rank, Tag tag, std::string_view bytes) {
   const std::scoped_lock hold{calls_};
-  MPI_Send(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, rank, static_cast<int>(tag),
-           MPI_COMM_WORLD);
+  traffic_->sends.push_back({{rank_, std::string{bytes}}, tag});
+  Traffic::Transfer& transfer = traffic_->sends.back();
+  MPI_Isend(transfer.message.bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, rank,
+            static_cast<int>(tag), MPI_COMM_WORLD, &transfer.request);
 }
 
 std::optional<World::Message> World::poll(Tag tag) {
   const std::scoped_lock hold{calls_};
+  traffic_->end_sends();
+  std::list<Traffic::Transfer>& receipts = traffic_->receipts;
   int found = 0;
   MPI_Status status;
   // A probe looks first and reads the network afterwards, so a new message shows at the second.
   for (int tries = 0; tries < 2 && found == 0; ++tries) {
     MPI_Iprobe(MPI_ANY_SOURCE, static_cast<int>(tag), MPI_COMM_WORLD, &found, &status);
   }
-  if (found == 0) return std::nullopt;
-  int count = 0;
-  MPI_Get_count(&status, MPI_BYTE, &count);
-  Message message{status.MPI_SOURCE, std::string(count, '\0')};
-  MPI_Recv(message.bytes.data(), count, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG, MPI_COMM_WORLD,
-           MPI_STATUS_IGNORE);
-  return message;
+  if (found != 0) {
+    int count = 0;
+    MPI_Get_count(&status, MPI_BYTE, &count);
+    receipts.push_back({{status.MPI_SOURCE, std::string(count, '\0')}, tag});
+    Traffic::Transfer& transfer = receipts.back();
+    // Its sender may hang halfway, so this too must not block.
+    MPI_Irecv(transfer.message.bytes.data(), count, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG,
+              MPI_COMM_WORLD, &transfer.request);
+    for (const Stopwatch wait; !is_complete(transfer.request) && wait.seconds() < kSpinSeconds;)
+      std::this_thread::yield();
+  }
+  std::set<int> held_up;
+  for (auto each = receipts.begin(); each != receipts.end(); ++each) {
+    if (each->tag != tag || !held_up.insert(each->message.source).second ||
+        !is_complete(each->request)) {
+      continue;
+    }
+    Message message = std::move(each->message);
+    receipts.erase(each);
+    return message;
+  }
+  return std::nullopt;
 }
 
 void World::abort(std::string_view cause) {
   fmt::print(stderr, "error: on rank {}: {}\n", rank_, cause);
-  if (has_mpi_) MPI_Abort(MPI_COMM_WORLD, EXIT_FAILURE);
-  std::_Exit(EXIT_FAILURE);
+  quit(EXIT_FAILURE);
+}
+
+void World::quit(int code) {
+  std::fflush(nullptr);
+  if (has_mpi_) MPI_Abort(MPI_COMM_WORLD, code);
+  std::_Exit(code);
 }
 
 }  // namespace atpomdp::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <chrono>
+#include <memory>
 #include <mutex>
 #include <optional>
 #include <string>
@@ -19,7 +20,7 @@ std::optional<int> launched_rank();
 // MPI's own waits spin a core, so all waits here sleep. Any thread may send and poll.
 class World {
  public:
-  enum class Tag { report = 1, batch, stop };
+  enum class Tag { report = 1, batch, signal };
   struct Message {
     int source = 0;
     std::string bytes;
@@ -38,17 +39,28 @@ class World {
   // Every rank gives as many bytes. Rank 0 gets them all, and the others get none.
   std::vector<std::string> gather(std::string_view bytes);
 
+  // MPI may hold a send up until it is received. send() waits for that, and post() never does.
   void send(int rank, Tag tag, std::string_view bytes);
+  void post(int rank, Tag tag, std::string_view bytes);
+  // Messages from one rank with one tag come in order.
   std::optional<Message> poll(Tag tag);
 
   // Ends every rank. For errors after which they could wait for each other for ever.
   [[noreturn]] void abort(std::string_view cause);
+  // The same, with this exit code and no message.
+  [[noreturn]] void quit(int code);
+
+  // What is wrong, if the launcher started several tasks and this one found itself alone.
+  [[nodiscard]] std::optional<std::string> singleton_fault() const;
 
  private:
+  struct Traffic;
+
   bool has_mpi_ = false;
   int rank_ = 0;
   int size_ = 1;
   std::mutex calls_;
+  std::unique_ptr<Traffic> traffic_;  // the transfers that have begun and not ended
 };
 
 // Sleeps for longer each time, so a short wait ends promptly and a long one costs little.

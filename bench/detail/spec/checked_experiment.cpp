@@ -6,9 +6,9 @@
 #include <nlohmann/json.hpp>
 
 #include <atpomdp/bench/detail/spec/sweep.hpp>
+#include <atpomdp/bench/detail/store/changes.hpp>
 #include <atpomdp/bench/detail/store/disk.hpp>
 #include <atpomdp/bench/detail/store/kept_defaults.hpp>
-#include <atpomdp/core/budget_meter.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {
@@ -69,6 +69,7 @@ class Checker {
       : experiment_{experiment}, overrides_{overrides}, describe_{describe} {}
 
   CheckedExperiment make() && {
+    checked_.warnings = experiment_.warnings;
     for (const SweptCase& swept : sweep(experiment_)) {
       try {
         add(swept);
@@ -95,11 +96,10 @@ class Checker {
       for (const auto& [key, value] : kept.emplace(defaults_of_format_1(which)).values())
         which.settings.set(key, value);
     }
-    const Stopwatch setup;
     const CaseInfo info = described(which);
     // Only a model's first case pays to load it here, but a rank may have to at any of them.
-    const double loading = loading_.emplace(swept.model.label, setup.seconds()).first->second;
-    const double setup_seconds = std::max(loading, setup.seconds());
+    const double loading = loading_.emplace(swept.model.label, info.setup_seconds).first->second;
+    const double setup_seconds = std::max(loading, info.setup_seconds);
     note(info, which);
 
     const auto trials = overrides_.trials ? overrides_.trials : trials_of(swept);
@@ -122,8 +122,10 @@ class Checker {
                     .spec = spec_of(which, kept),
                     .discount = info.discount,
                     .steps = which.steps,
-                    .trials = *trials});
-    checked_.setup_seconds.push_back(setup_seconds);
+                    .trials = *trials,
+                    .model_fingerprint = info.model_fingerprint,
+                    .solver_fingerprint = info.solver_fingerprint});
+    checked_.costs.push_back({setup_seconds, info.budget_seconds});
   }
 
   // Also leaves the case with only the settings that its solver uses.
@@ -151,6 +153,9 @@ class Checker {
       if (!hashes_.contains(name))
         hashes_[name] = sha256_of_file(checked_.files.emplace_back(file));
     }
+    checked_.most_memory = std::max(checked_.most_memory, info.memory);
+    if (which.settings.has("memory"))
+      checked_.most_given_memory = std::max(checked_.most_given_memory, info.memory);
     if (which.settings.has("threads")) {
       const auto threads = static_cast<int>(which.settings.integer("threads", 1, kMostThreads));
       checked_.most_threads = std::max(checked_.most_threads, threads);
@@ -167,6 +172,17 @@ class Checker {
 };
 
 }  // namespace
+
+void CheckedExperiment::keep_numbers_of(const Manifest& stored) {
+  std::vector<CaseRow> cases;
+  std::vector<Cost> ordered_costs;
+  for (const std::size_t index : stored_order(stored, manifest)) {
+    cases.push_back(std::move(manifest.cases[index]));
+    ordered_costs.push_back(costs[index]);
+  }
+  manifest.cases = std::move(cases);
+  costs = std::move(ordered_costs);
+}
 
 CheckedExperiment check_experiment(const Experiment& experiment, const Overrides& overrides,
                                    const std::function<CaseInfo(const Case&)>& describe) {

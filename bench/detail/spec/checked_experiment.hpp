@@ -21,11 +21,21 @@ struct Overrides {
 
 // The checked cases of an experiment.
 struct CheckedExperiment {
+  struct Cost {
+    double setup_seconds = 0;   // what a rank pays to take the case up
+    double budget_seconds = 0;  // what a time budget allows for one trial, or 0
+  };
+
   Manifest manifest;
-  std::vector<double> setup_seconds;         // for each case, what a rank pays to take it up
+  std::vector<Cost> costs;                   // of each case
   int most_threads = 0;                      // the greatest `threads` setting of any case
+  std::uint64_t most_memory = 0;             // the greatest cap of any case
+  std::uint64_t most_given_memory = 0;       // and of those that set their own
   std::vector<std::filesystem::path> files;  // the experiment, and those of its models
   std::vector<std::string> warnings;
+
+  // Numbers the cases as a run that has these stored does, with any new ones last.
+  void keep_numbers_of(const Manifest& stored);
 };
 
 // `describe` is TrialRunner::describe. Its errors come out with the line that they are about.

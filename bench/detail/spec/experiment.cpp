@@ -237,7 +237,16 @@ void Experiment::refuse(int line, std::string_view cause) const {
 }
 
 Experiment read_experiment(const std::filesystem::path& path) {
-  return parse_experiment(read_text(path, kMostExperimentBytes), path);
+  std::string doubt;
+  std::string text = read_text(path, kMostExperimentBytes, &doubt);
+  try {
+    Experiment experiment = parse_experiment(std::move(text), path);
+    if (!doubt.empty()) experiment.warnings.push_back(path.string() + ": " + doubt);
+    return experiment;
+  } catch (const InputError& error) {
+    if (doubt.empty()) throw;
+    throw InputError{std::string{error.what()} + "; " + doubt};
+  }
 }
 
 Experiment parse_experiment(std::string text, std::filesystem::path path) {

@@ -56,6 +56,7 @@ struct Experiment {
   std::optional<int> threads;
   std::vector<ModelBlock> models;
   std::vector<SolverBlock> solvers;
+  std::vector<std::string> warnings;
 
   // Throws InputError with the file, the line unless that is 0, and the cause.
   [[noreturn]] void refuse(int line, std::string_view cause) const;

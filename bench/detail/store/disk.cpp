@@ -58,6 +58,12 @@ void DiskFile::write(std::string_view bytes) {
   }
 }
 
+void DiskFile::overwrite(std::string_view bytes) {
+  if (::lseek(descriptor_, 0, SEEK_SET) != 0) fail("write");
+  write(bytes);
+  if (::ftruncate(descriptor_, static_cast<off_t>(bytes.size())) != 0) fail("write");
+}
+
 void DiskFile::clear() {
   if (::ftruncate(descriptor_, 0) != 0) fail("write");
 }
@@ -67,9 +73,8 @@ void DiskFile::sync() {
   if (::fsync(descriptor_) != 0 && errno != EINVAL) fail("write");
 }
 
-DiskFile::Lock DiskFile::try_lock() {
-  if (::flock(descriptor_, LOCK_EX | LOCK_NB) == 0) return Lock::taken;
-  return errno == EWOULDBLOCK || errno == EINTR ? Lock::busy : Lock::unsupported;
+bool DiskFile::try_lock() {
+  return ::flock(descriptor_, LOCK_EX | LOCK_NB) == 0 || (errno != EWOULDBLOCK && errno != EINTR);
 }
 
 bool DiskFile::is_linked() const {

@@ -7,6 +7,10 @@
 
 namespace atpomdp::detail {
 
+// How long to wait for another writer to go. Ranks outlive a killed mpirun by about a second, and a
+// new run should not trip over them.
+inline constexpr double kLockPatience = 2.5;
+
 // An open file, with the calls that streams lack. Errors are std::system_error and name the file.
 class DiskFile {
  public:
@@ -21,12 +25,14 @@ class DiskFile {
   [[nodiscard]] std::string read(std::uint64_t offset, std::size_t length) const;
 
   void write(std::string_view bytes);
+  // Makes these the whole of the file, with no moment at which it is empty.
+  void overwrite(std::string_view bytes);
   void clear();
   void sync();
 
-  enum class Lock { taken, busy, unsupported };
-  // The lock ends with this object or with the process, so none is ever stale.
-  Lock try_lock();
+  // False only if another holds the lock, so true on a file system without any. The lock ends with
+  // this object or with the process.
+  bool try_lock();
   // Whether the path still leads to this file.
   [[nodiscard]] bool is_linked() const;
 

@@ -80,13 +80,18 @@ Hdf5Handle::~Hdf5Handle() {
 
 std::int64_t Hdf5Handle::release() { return std::exchange(id_, H5I_INVALID_HID); }
 
+void start_hdf5() {
+  // After a failed write, HDF5 would crash at exit in a second try to close the file.
+  H5dont_atexit();
+  H5open();
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+}
+
 Hdf5File::Hdf5File(std::filesystem::path path, Mode mode)
     : path_{std::move(path)}, mode_{mode}, file_{open()} {}
 
 Hdf5Handle Hdf5File::open() const {
-  // After a failed write, HDF5 would crash at exit in a second try to close the file.
-  H5dont_atexit();
-  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  start_hdf5();
   const Hdf5Handle access = own(H5Pcreate(H5P_FILE_ACCESS));
   check(H5Pset_cache(access, 0, 0, 0, 0));  // each chunk is touched once
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
@@ -158,6 +163,10 @@ Hdf5Handle Hdf5File::create_column(const std::string& name, hid_t type, hid_t sp
   return own(H5Dcreate2(file_, name.c_str(), type, space, link, layout, H5P_DEFAULT));
 }
 
+bool Hdf5File::has_column(const std::string& name) const {
+  return H5Lexists(file_, name.c_str(), H5P_DEFAULT) > 0;
+}
+
 Hdf5Handle Hdf5File::open_column(const std::string& name) const {
   Hdf5Handle dataset{H5Dopen2(file_, name.c_str(), H5P_DEFAULT)};
   if (dataset < 0 || H5Sget_simple_extent_ndims(own(H5Dget_space(dataset))) != 1) {
@@ -202,7 +211,9 @@ void Hdf5File::set_column(const std::string& name, const std::vector<Value>& val
 RowStream Hdf5File::rows(const Schema& table, std::int64_t version) const {
   if (version < table.since) return merged({});
   std::vector<Column> columns = table.columns;
-  std::erase_if(columns, [&](const Column& column) { return version < column.since; });
+  std::erase_if(columns, [&](const Column& column) {
+    return column.since > 1 && !has_column(table.name + "/" + column.name);
+  });
   const auto datasets = std::make_shared<std::vector<Hdf5Handle>>();
   for (const Column& column : columns) {
     datasets->push_back(open_column(table.name + "/" + column.name));

@@ -25,6 +25,10 @@ class Hdf5Handle {
   std::int64_t id_;
 };
 
+// Call it before MPI starts. A parallel HDF5 that starts later closes its files in MPI_Finalize,
+// where one that a full disk left half written would crash it.
+void start_hdf5();
+
 // An HDF5 file of root attributes and one-dimensional columns. A `Value` is std::int64_t, double or
 // std::string. Errors name the file: InputError when reading, std::runtime_error when writing.
 class Hdf5File {
@@ -38,7 +42,9 @@ class Hdf5File {
   template <class Value>
   void set_attribute(const std::string& name, const Value& value);
 
-  // A whole column of a small table. `name` is "table/column".
+  // `name` is "table/column".
+  [[nodiscard]] bool has_column(const std::string& name) const;
+  // A whole column of a small table.
   template <class Value>
   [[nodiscard]] std::vector<Value> column(const std::string& name) const;
   template <class Value>

@@ -68,12 +68,7 @@ std::filesystem::path journal_path(const std::filesystem::path& results) {
 std::string header_frame(const std::string& token) { return framed(header(token, kFormatVersion)); }
 
 std::string batch_frame(const Rows& rows, double seconds) {
-  std::string payload{as_bytes(seconds)};
-  for (const Table table : kTables) {
-    payload += as_bytes(static_cast<std::uint32_t>(rows.count(table)));
-  }
-  for (const Table table : kTables) payload += rows.bytes(table);
-  return framed(payload);
+  return framed(std::string{as_bytes(seconds)} + rows.packed());
 }
 
 JournalReader::JournalReader(const std::filesystem::path& path, const std::string& token) {

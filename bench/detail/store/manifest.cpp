@@ -54,41 +54,19 @@ void each_column(auto& manifest, auto visit) {
   visit("launches/batches", manifest.launches, &LaunchRow::batches);
 }
 
-struct Change {
-  std::string key;
-  std::string before;
-  std::string after;
-};
-
-// The first key whose value differs between two JSON objects, looking inside nested ones.
-std::optional<Change> first_change(const SortedJson& before, const SortedJson& after) {
-  for (const SortedJson* side : {&before, &after}) {
-    for (const auto& item : side->items()) {
-      const auto at = [&](const SortedJson& all) { return all.value(item.key(), SortedJson{}); };
-      const auto shown = [](const SortedJson& value) {
-        return value.is_null() ? "unset" : value.dump();
-      };
-      if (at(before) == at(after)) continue;
-      if (at(before).is_object() && at(after).is_object()) {
-        return first_change(at(before), at(after));
-      }
-      return Change{item.key(), shown(at(before)), shown(at(after))};
-    }
-  }
-  return std::nullopt;
-}
-
-SortedJson identity(const CaseRow& row, const CaseRow& other) {
-  SortedJson values = SortedJson::parse(row.parameters);
-  const SortedJson theirs = SortedJson::parse(other.parameters);
-  const SortedJson spec = SortedJson::parse(row.spec);
-  const SortedJson given = spec.value("settings", SortedJson::object());
-  for (auto value = values.begin(); value != values.end();) {
-    const std::string& key = value.key();
-    const bool counts = theirs.contains(key) || given.contains(key) || spec.contains(key);
-    value = counts ? std::next(value) : values.erase(value);
-  }
-  return {{"model", row.model}, {"solver", row.solver}, {"steps", row.steps}, {"values", values}};
+// These came with format 2.
+void each_later_column(auto& manifest, auto visit) {
+  visit("cases/model_fingerprint", manifest.cases, &CaseRow::model_fingerprint);
+  visit("cases/solver_fingerprint", manifest.cases, &CaseRow::solver_fingerprint);
+  visit("cases/mixed", manifest.cases, &CaseRow::mixed);
+  visit("launches/compiler", manifest.launches, &LaunchRow::compiler);
+  visit("launches/flags", manifest.launches, &LaunchRow::flags);
+  visit("launches/library_flags", manifest.launches, &LaunchRow::library_flags);
+  visit("launches/memory", manifest.launches, &LaunchRow::memory);
+  visit("interruptions/case", manifest.interruptions, &Interruption::case_index);
+  visit("interruptions/trial", manifest.interruptions, &Interruption::trial);
+  visit("interruptions/launch", manifest.interruptions, &Interruption::launch);
+  visit("interruptions/seconds", manifest.interruptions, &Interruption::seconds);
 }
 
 bool is_sound(const Manifest& manifest) {
@@ -98,12 +76,24 @@ bool is_sound(const Manifest& manifest) {
   for (const CaseRow& row : manifest.cases) {
     if (!is_object(row.parameters) || !is_object(row.spec) || row.trials < 1) return false;
   }
+  for (const Interruption& each : manifest.interruptions) {
+    if (each.case_index < 0 || each.case_index >= std::ssize(manifest.cases)) return false;
+  }
   return is_object(manifest.model_hashes) && !manifest.cases.empty() &&
          !manifest.launches.empty() && manifest.shard.index >= 0 &&
          manifest.shard.index < manifest.shard.count;
 }
 
 }  // namespace
+
+std::vector<std::string> LaunchRow::cpus() const {
+  std::vector<std::string> names;
+  for (std::size_t at = 0, end = 0; end != std::string::npos; at = end + kBetweenCpus.size()) {
+    end = cpu.find(kBetweenCpus, at);
+    names.push_back(cpu.substr(at, end - at));
+  }
+  return names;
+}
 
 std::int64_t Manifest::requested(std::size_t case_index) const {
   return shard.slots(static_cast<std::int64_t>(case_index), cases[case_index].trials);
@@ -126,15 +116,24 @@ Manifest read_manifest(const Hdf5File& file) {
   each_attribute(manifest, [&]<class Value>(const char* name, Value& value) {
     value = file.attribute<Value>(name);
   });
-  each_column(manifest, [&]<class Row, class Value>(const char* name, std::vector<Row>& rows,
-                                                    Value Row::*member) {
+  const auto read = [&]<class Row, class Value>(const char* name, std::vector<Row>& rows,
+                                                Value Row::*member) {
     std::vector<Value> values = file.column<Value>(name);
     if (rows.empty()) rows.resize(values.size());
     if (rows.size() != values.size()) file.fail(fmt::format("/{} has the wrong length", name));
     for (std::size_t at = 0; at < rows.size(); ++at) rows[at].*member = std::move(values[at]);
+  };
+  each_column(manifest, read);
+  each_later_column(manifest, [&](const char* name, auto& rows, auto member) {
+    if (file.has_column(name)) read(name, rows, member);
   });
   if (!is_sound(manifest)) file.fail("its cases or attributes are damaged");
-  if (version == 1) note_defaults_of_format_1(manifest);
+  if (version == 1) {
+    note_defaults_of_format_1(manifest);
+    // It recorded only the library's build, of the last launch.
+    manifest.launches.back().compiler = manifest.compiler;
+    manifest.launches.back().library_flags = manifest.flags;
+  }
   return manifest;
 }
 
@@ -142,38 +141,15 @@ void write_manifest(const Manifest& manifest, Hdf5File& file) {
   file.set_attribute("format_version", kFormatVersion);
   each_attribute(manifest,
                  [&](const char* name, const auto& value) { file.set_attribute(name, value); });
-  each_column(manifest, [&]<class Row, class Value>(const char* name, const std::vector<Row>& rows,
-                                                    Value Row::*member) {
+  const auto write = [&]<class Row, class Value>(const char* name, const std::vector<Row>& rows,
+                                                 Value Row::*member) {
     std::vector<Value> values;
     values.reserve(rows.size());
     for (const Row& row : rows) values.push_back(row.*member);
     file.set_column(name, values);
-  });
-}
-
-std::optional<std::string> what_changed(const Manifest& before, const Manifest& after) {
-  const auto totals = [](const Manifest& manifest) {
-    return SortedJson{{"seed", manifest.seed},
-                      {"traces", manifest.traces},
-                      {"the number of cases", manifest.cases.size()}};
   };
-  const auto in_words = [](const Change& change) {
-    return fmt::format("{} changed from {} to {}", change.key, change.before, change.after);
-  };
-  if (const auto change = first_change(totals(before), totals(after))) return in_words(*change);
-  for (std::size_t index = 0; index < before.cases.size(); ++index) {
-    const CaseRow& row = before.cases[index];
-    if (const auto change =
-            first_change(identity(row, after.cases[index]), identity(after.cases[index], row))) {
-      return fmt::format("in case {} ({}, {}), {}", index, row.label, row.solver,
-                         in_words(*change));
-    }
-  }
-  if (const auto change = first_change(SortedJson::parse(before.model_hashes),
-                                       SortedJson::parse(after.model_hashes))) {
-    return fmt::format("the contents of the model file '{}' changed", change->key);
-  }
-  return std::nullopt;
+  each_column(manifest, write);
+  each_later_column(manifest, write);
 }
 
 }  // namespace atpomdp::detail

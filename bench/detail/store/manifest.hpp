@@ -2,8 +2,8 @@
 
 #include <cstdint>
 #include <limits>
-#include <optional>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <atpomdp/bench/detail/store/shard.hpp>
@@ -25,11 +25,16 @@ struct CaseRow {
   double discount = 1;
   std::int64_t steps = 0;
   std::int64_t trials = 0;  // requested, over all shards
+  std::string model_fingerprint{};
+  std::string solver_fingerprint{};
+  std::int64_t mixed = 0;  // 1 if its trials come from code with different fingerprints
 
   friend bool operator==(const CaseRow&, const CaseRow&) = default;
 };
 
 struct LaunchRow {
+  static constexpr std::string_view kBetweenCpus = "; ";
+
   std::string started{};
   std::string hosts{};
   std::string cpu{};
@@ -39,8 +44,23 @@ struct LaunchRow {
   std::string commit{};
   std::int64_t trials = 0;
   double wall_seconds = 0;
-  double coordinator_seconds = std::numeric_limits<double>::quiet_NaN();
+  double coordinator_seconds = std::numeric_limits<double>::quiet_NaN();  // until it ends cleanly
   std::int64_t batches = 0;
+  std::string compiler{};
+  std::string flags{};  // of the program, which may be a user's
+  std::string library_flags{};
+  std::int64_t memory = 0;  // what the memory caps were lowered to, or 0
+
+  // Each kind that its nodes had.
+  [[nodiscard]] std::vector<std::string> cpus() const;
+};
+
+// A trial that was running when a launch ended.
+struct Interruption {
+  std::int64_t case_index = 0;
+  std::int64_t trial = 0;
+  std::int64_t launch = 0;
+  double seconds = 0;  // that it had run
 };
 
 // All of a results file but the rows of its trials.
@@ -59,6 +79,7 @@ struct Manifest {
   std::string journal;  // the token of the journal that continues the file, or empty
   std::vector<CaseRow> cases;
   std::vector<LaunchRow> launches;
+  std::vector<Interruption> interruptions;  // the long ones, of trials that are still missing
 
   // The trials that belong to this shard, of one case and of all.
   [[nodiscard]] std::int64_t requested(std::size_t case_index) const;
@@ -67,10 +88,5 @@ struct Manifest {
 
 Manifest read_manifest(const Hdf5File& file);
 void write_manifest(const Manifest& manifest, Hdf5File& file);
-
-// The first change that could alter a trial's rows, in words. Titles, labels, comments, shards and
-// numbers of trials alter none. Nor does a setting that only one side's program knew, if it is at
-// its default: a new setting's default keeps what the solver did without it.
-std::optional<std::string> what_changed(const Manifest& before, const Manifest& after);
 
 }  // namespace atpomdp::detail

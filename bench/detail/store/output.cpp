@@ -4,9 +4,9 @@
 #include <fmt/format.h>
 #include <unistd.h>
 #include <chrono>
-#include <random>
 #include <thread>
 
+#include <atpomdp/core/detail/stopwatch.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {
@@ -15,17 +15,10 @@ namespace {
 namespace fs = std::filesystem;
 using namespace std::chrono_literals;
 
-// Ranks outlive a killed mpirun by about a second, and a new run should not trip over them.
-constexpr auto kLockPatience = 2500ms;
 constexpr auto kSyncPeriod = 1s;
 
 [[noreturn]] void refuse(const fs::path& path, std::string_view cause) {
   throw InputError{fmt::format("cannot write '{}': {}", path.string(), cause)};
-}
-
-std::string fresh_token() {
-  std::random_device random;
-  return fmt::format("{:08x}{:08x}{:08x}{:08x}", random(), random(), random(), random());
 }
 
 }  // namespace
@@ -40,22 +33,21 @@ Output::Output(fs::path path) : path_{std::move(path)} {
       fs::create_directories(path_.parent_path());
     }
     lock();
+    lease_.emplace(path_);
+    // The last holder of the lease may have removed the journal while we waited.
+    if (!journal_->is_linked()) lock();
   } catch (const std::system_error& error) {
     refuse(path_, error.code().message());
   }
 }
 
 void Output::lock() {
-  const auto deadline = std::chrono::steady_clock::now() + kLockPatience;
-  for (;;) {
+  for (const Stopwatch wait;;) {
     journal_.emplace(journal_path(path_), O_WRONLY | O_CREAT | O_APPEND);
-    const DiskFile::Lock lock = journal_->try_lock();
-    locked_ = lock == DiskFile::Lock::taken;
     // The last holder may have removed the journal between our open and our lock.
-    if (lock != DiskFile::Lock::busy && journal_->is_linked()) return;
-    if (std::chrono::steady_clock::now() > deadline) {
+    if (journal_->try_lock() && journal_->is_linked()) return;
+    if (wait.seconds() > kLockPatience)
       refuse(path_, "another process is already writing it, and holds its lock");
-    }
     std::this_thread::sleep_for(20ms);
   }
 }
@@ -63,21 +55,42 @@ void Output::lock() {
 Output::~Output() {
   stop_syncing();
   std::error_code ignored;
-  if (journal_->is_linked() && fs::is_empty(journal_->path(), ignored)) {
+  if (lease_->is_held() && journal_->is_linked() && fs::is_empty(journal_->path(), ignored)) {
     fs::remove(journal_->path(), ignored);
   }
 }
 
+void Output::give_way() const {
+  throw std::runtime_error{
+      fmt::format("another process has taken over '{}', or its lease was removed", path_.string())};
+}
+
+// Replaces the file in one step, and empties the journal.
+void Output::replace(const Manifest& manifest, const std::vector<const Results*>& sources) {
+  const fs::path draft = lease_->draft();
+  try {
+    write_results(draft, manifest, sources);
+    if (!lease_->is_held()) give_way();
+    replace_file(draft, path_);
+  } catch (...) {
+    std::error_code ignored;
+    fs::remove(draft, ignored);
+    throw;
+  }
+  if (!lease_->has_rival()) return journal_->clear();
+  // Whatever the rival still appends then goes to a file with no name.
+  fs::remove(journal_->path());
+  lock();
+}
+
 void Output::write(Manifest manifest, const std::vector<const Results*>& sources) {
   manifest.journal.clear();
-  write_results(path_, manifest, sources);
-  journal_->clear();
+  replace(manifest, sources);
 }
 
 void Output::begin_launch(Manifest manifest, const std::vector<const Results*>& sources) {
   manifest.journal = fresh_token();
-  write_results(path_, manifest, sources);
-  journal_->clear();
+  replace(manifest, sources);
   journal_->write(header_frame(manifest.journal));
   end_of_launch_ = {};
   syncer_ = std::async(std::launch::async,
@@ -98,19 +111,20 @@ void Output::stop_syncing() {
 
 void Output::append(std::string_view frame) {
   if (syncer_.valid() && syncer_.wait_for(0s) == std::future_status::ready) syncer_.get();
+  if (!lease_->seems_held()) give_way();
   journal_->write(frame);
 }
 
-void Output::end_launch(double wall_seconds, double coordinator_seconds) {
+void Output::end_launch(const std::function<void(Manifest&, const Results&)>& edit) {
   stop_syncing();
+  if (!lease_->is_held()) give_way();
   if (!journal_->is_linked() || !fs::exists(path_)) {
     throw std::runtime_error{
         fmt::format("'{}' or its journal was moved or removed during the run", path_.string())};
   }
   const Results stored{path_};
   Manifest manifest = stored.manifest();
-  manifest.launches.back().wall_seconds = wall_seconds;
-  manifest.launches.back().coordinator_seconds = coordinator_seconds;
+  edit(manifest, stored);
   write(std::move(manifest), {&stored});
 }
 

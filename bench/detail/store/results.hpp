@@ -41,7 +41,8 @@ struct CaseTally {
   std::int64_t skipped = 0;
   std::int64_t restricted = 0;
   double plan_seconds = 0;
-  double setup_seconds = 0;  // the longest
+  double setup_seconds = 0;    // the longest
+  double longest_seconds = 0;  // of one trial
   Mean plain_return;
   Mean controlled_return;
   std::int64_t last_trial = -1;
@@ -51,9 +52,13 @@ struct Tally {
   std::vector<CaseTally> cases;
   std::vector<Batch> missing;  // the requested trials that have neither a row nor a failure
   std::optional<FailureRow> first_failure;
+  std::int64_t repeats = 0;  // further copies of stored trials, which count for nothing
 
+  // `shard` is that of the tallied file.
+  [[nodiscard]] bool lacks(const Shard& shard, std::int64_t case_index, std::int64_t trial) const;
   [[nodiscard]] std::int64_t missing_trials() const;
   [[nodiscard]] std::int64_t failures() const;
+  [[nodiscard]] std::vector<std::string> warnings() const;
 };
 
 // A results file together with its journal. Throws InputError if the file is not one of ours.
@@ -64,24 +69,30 @@ class Results {
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
   [[nodiscard]] const Manifest& manifest() const { return manifest_; }
 
-  // In key order. The stream needs this object.
+  // In key order, and each trial once. The stream needs this object.
   [[nodiscard]] RowStream rows(Table table) const;
 
-  // Counts what is stored against what `wanted` asks for. It must have the same cases and shard.
+  // Counts what is stored against what `wanted` asks for. It must have the same shard, and begin
+  // with the same cases.
   [[nodiscard]] Tally tally(const Manifest& wanted) const;
 
   // From now on failed trials count as missing.
   void forget_failures() { has_failures_ = false; }
+  // From now on the launches of its trials are numbered from this.
+  void number_launches_from(std::int32_t first) { first_launch_ = first; }
 
  private:
+  [[nodiscard]] RowStream every_copy(Table table) const;
+
   std::filesystem::path path_;
   Hdf5File file_;
   Manifest manifest_;
   JournalReader journal_;
   bool has_failures_ = true;
+  std::int32_t first_launch_ = 0;
 };
 
-// Replaces the file at `path`, in one step, by one with all the rows of `sources`.
+// Writes a file with all the rows of `sources`.
 void write_results(const std::filesystem::path& path, const Manifest& manifest,
                    const std::vector<const Results*>& sources);
 

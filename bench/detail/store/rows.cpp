@@ -25,17 +25,20 @@ Column column(const char* name, Value Row::*member, std::int64_t since = 1) {
   return {name, kind_of<Value>(), sizeof(Value), static_cast<std::size_t>(offset), since};
 }
 
+// The first `parts` of the columns tell the rows of one trial apart.
 template <class Row>
-Schema keyed(const char* name, std::vector<Column> columns, std::int64_t since = 1) {
+Schema keyed(const char* name, std::size_t parts, std::vector<Column> columns,
+             std::int64_t since = 1) {
+  const std::size_t key_size = columns[parts].offset;
   columns.insert(columns.begin(),
                  {column("case", &TrialKey::case_index), column("trial", &TrialKey::trial)});
-  return {name, std::move(columns), sizeof(Row), since};
+  return {name, std::move(columns), sizeof(Row), key_size, since};
 }
 
 template <Table kWhich>
 Schema numbers(const char* name) {
   using Row = NumberRow<kWhich>;
-  return keyed<Row>(name,
+  return keyed<Row>(name, 2,
                     {column("step", &Row::step), column("component", &Row::component),
                      column("value", &Row::value)},
                     2);
@@ -46,7 +49,7 @@ Schema numbers(const char* name) {
 const Schema& schema(Table table) {
   static const std::array schemas{
       keyed<TrialRow>(
-          "trials",
+          "trials", 0,
           {column("return", &TrialRow::discounted_return), column("steps", &TrialRow::steps),
            column("certified", &TrialRow::certified), column("skipped", &TrialRow::skipped),
            column("recoveries", &TrialRow::recoveries),
@@ -57,39 +60,42 @@ const Schema& schema(Table table) {
            column("wall_seconds", &TrialRow::wall_seconds), column("last_x", &TrialRow::last_x),
            column("last_y", &TrialRow::last_y), column("rank", &TrialRow::rank),
            column("restricted", &TrialRow::restricted, 2),
-           column("controlled_return", &TrialRow::controlled_return, 2)}),
-      keyed<StepRow>("steps", {column("step", &StepRow::step),
-                               column("action", &StepRow::action),
-                               column("observation", &StepRow::observation),
-                               column("reward", &StepRow::reward),
-                               column("certified", &StepRow::certified),
-                               column("guarantee", &StepRow::guarantee),
-                               column("regret_bound", &StepRow::regret_bound),
-                               column("closed_edges", &StepRow::closed_edges),
-                               column("simulations", &StepRow::simulations),
-                               column("nodes", &StepRow::nodes),
-                               column("bytes", &StepRow::bytes),
-                               column("skipped", &StepRow::skipped),
-                               column("optimal", &StepRow::optimal),
-                               column("x", &StepRow::x),
-                               column("y", &StepRow::y),
-                               column("seconds", &StepRow::seconds),
-                               column("check_seconds", &StepRow::check_seconds),
-                               column("restricted", &StepRow::restricted, 2),
-                               column("target_x", &StepRow::target_x, 2),
-                               column("target_y", &StepRow::target_y, 2)}),
-      keyed<BoundRow>("bounds",
+           column("controlled_return", &TrialRow::controlled_return, 2),
+           column("launch", &TrialRow::launch, 2)}),
+      keyed<StepRow>("steps", 1,
+                     {column("step", &StepRow::step),
+                      column("action", &StepRow::action),
+                      column("observation", &StepRow::observation),
+                      column("reward", &StepRow::reward),
+                      column("certified", &StepRow::certified),
+                      column("guarantee", &StepRow::guarantee),
+                      column("regret_bound", &StepRow::regret_bound),
+                      column("closed_edges", &StepRow::closed_edges),
+                      column("simulations", &StepRow::simulations),
+                      column("nodes", &StepRow::nodes),
+                      column("bytes", &StepRow::bytes),
+                      column("skipped", &StepRow::skipped),
+                      column("optimal", &StepRow::optimal),
+                      column("x", &StepRow::x),
+                      column("y", &StepRow::y),
+                      column("seconds", &StepRow::seconds),
+                      column("check_seconds", &StepRow::check_seconds),
+                      column("restricted", &StepRow::restricted, 2),
+                      column("target_x", &StepRow::target_x, 2),
+                      column("target_y", &StepRow::target_y, 2)}),
+      keyed<BoundRow>("bounds", 2,
                       {column("step", &BoundRow::step), column("action", &BoundRow::action),
                        column("lower", &BoundRow::lower), column("upper", &BoundRow::upper)}),
       keyed<BeliefRow>(
-          "beliefs", {column("step", &BeliefRow::step), column("x", &BeliefRow::x),
-                      column("y", &BeliefRow::y), column("probability", &BeliefRow::probability)}),
-      keyed<FailureRow>("failures",
+          "beliefs", 3,
+          {column("step", &BeliefRow::step), column("x", &BeliefRow::x), column("y", &BeliefRow::y),
+           column("probability", &BeliefRow::probability)}),
+      keyed<FailureRow>("failures", 0,
                         {column("seed", &FailureRow::seed), column("cause", &FailureRow::cause)}),
       numbers<Table::actions>("actions"),
       numbers<Table::observations>("observations"),
       keyed<MapRow>(
-          "maps",
+          "maps", 2,
           {column("x", &MapRow::x), column("y", &MapRow::y), column("letter", &MapRow::letter)},
           2)};
   return schemas[static_cast<std::size_t>(table)];
@@ -130,7 +136,8 @@ RowStream merged(std::vector<RowStream> streams) {
   };
 }
 
-void Rows::add_trial(TrialKey key, const TrialRecord& record, double wall_seconds, int rank) {
+void Rows::add_trial(TrialKey key, const TrialRecord& record, double wall_seconds, int rank,
+                     int launch) {
   std::int32_t steps = 0;
   std::int32_t certified = 0;
   std::int32_t skipped = 0;
@@ -156,7 +163,8 @@ void Rows::add_trial(TrialKey key, const TrialRecord& record, double wall_second
                .last_y = record.last_cell.y,
                .rank = rank,
                .restricted = restricted,
-               .controlled_return = record.controlled_return});
+               .controlled_return = record.controlled_return,
+               .launch = launch});
   add_map(key, record.map);
 }
 
@@ -227,6 +235,23 @@ std::size_t Rows::total_bytes() const {
   std::size_t total = 0;
   for (const std::string& table : bytes_) total += table.size();
   return total;
+}
+
+std::string Rows::packed() const {
+  std::string all;
+  for (const Table table : kTables) all += as_bytes(static_cast<std::uint32_t>(count(table)));
+  for (const std::string& table : bytes_) all += table;
+  return all;
+}
+
+void Rows::add_packed(std::string_view packed) {
+  std::string_view rows = packed.substr(kTables.size() * sizeof(std::uint32_t));
+  for (std::size_t at = 0; at < kTables.size(); ++at) {
+    const std::size_t size = from_bytes<std::uint32_t>(&packed[at * sizeof(std::uint32_t)]) *
+                             schema(kTables[at]).row_size;
+    bytes_[at] += rows.substr(0, size);
+    rows.remove_prefix(size);
+  }
 }
 
 }  // namespace atpomdp::detail

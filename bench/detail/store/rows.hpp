@@ -64,6 +64,7 @@ struct TrialRow {
   std::int32_t rank;
   std::int32_t restricted;
   double controlled_return;
+  std::int32_t launch;  // −1 if a file of format 1 does not tell
 };
 
 struct StepRow {
@@ -151,7 +152,8 @@ struct Schema {
   std::string name;
   std::vector<Column> columns;
   std::size_t row_size = 0;
-  std::int64_t since = 1;  // an earlier version has no rows
+  std::size_t key_size = 0;  // of the first columns, in which no two rows are alike
+  std::int64_t since = 1;    // an earlier version has no rows
 
   // What a row of an earlier version holds in the columns that it lacks: NaN if they are real, and
   // otherwise 0.
@@ -181,7 +183,8 @@ std::string_view as_bytes(const Value& value) {
 // The rows of some whole trials.
 class Rows {
  public:
-  void add_trial(TrialKey key, const TrialRecord& record, double wall_seconds, int rank);
+  void add_trial(TrialKey key, const TrialRecord& record, double wall_seconds, int rank,
+                 int launch = 0);
   void add_failure(TrialKey key, std::uint64_t seed, std::string_view cause);
 
   [[nodiscard]] const std::string& bytes(Table table) const {
@@ -191,6 +194,10 @@ class Rows {
     return bytes(table).size() / schema(table).row_size;
   }
   [[nodiscard]] std::size_t total_bytes() const;
+
+  // A 32-bit count for each table, and then the rows of each.
+  [[nodiscard]] std::string packed() const;
+  void add_packed(std::string_view packed);
 
  private:
   template <class Row>

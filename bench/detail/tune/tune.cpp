@@ -8,6 +8,7 @@
 #include <utility>
 
 #include <atpomdp/bench/detail/run/messages.hpp>
+#include <atpomdp/bench/detail/run/outcome.hpp>
 #include <atpomdp/bench/detail/run/placement.hpp>
 #include <atpomdp/bench/detail/run/summary.hpp>
 #include <atpomdp/bench/detail/run/world.hpp>
@@ -18,7 +19,12 @@ namespace {
 // No experiment can have a trial with this number, so none reports what was tuned on.
 constexpr std::uint64_t kFirstTuningTrial = std::uint64_t{1} << 32U;
 static_assert(kFirstTuningTrial > kMostTrials);
-constexpr int kTuningFailed = 3;
+
+// What every rank can have.
+struct Room {
+  std::int64_t threads = 0;
+  std::uint64_t memory = 0;
+};
 
 // Every rank gives as many bytes, and gets them all in the order of the ranks.
 std::string gathered_everywhere(World& world, std::string_view bytes) {
@@ -32,12 +38,13 @@ std::string in_words(const Mean& mean) {
 // Every rank runs the same race, and plays its share of each round.
 class Tuner {
  public:
-  Tuner(const Catalog& catalog, const TuneOptions& options, World& world, int default_threads)
+  Tuner(const Catalog& catalog, const TuneOptions& options, World& world, Room room)
       : catalog_{catalog},
         options_{options},
         world_{world},
         experiment_{read_experiment(options.experiment)},
-        runner_{catalog, options.threads.value_or(experiment_.threads.value_or(default_threads))},
+        runner_{catalog, options.threads.value_or(experiment_.threads.value_or(room.threads)),
+                room.memory},
         searches_{setting_searches(catalog, runner_, experiment_, options.filter, options.trials)} {
   }
 
@@ -45,13 +52,14 @@ class Tuner {
   [[nodiscard]] std::size_t digest() const { return std::hash<std::string>{}(experiment_.text); }
 
   int run() {
+    if (world_.rank() == 0) warn(experiment_.warnings);
     for (const SettingSearch& search : searches_) {
       if (world_.rank() == 0) warn(search.warnings);
       const std::string text = options_.dry_run ? listed(search) : tuned(search);
       if (world_.rank() == 0) fmt::print("{}\n", text);
       std::fflush(stdout);
     }
-    return failures_ > 0 && world_.rank() == 0 ? kTuningFailed : 0;
+    return failures_ > 0 && world_.rank() == 0 ? kTrialsFailed : 0;
   }
 
  private:
@@ -130,16 +138,21 @@ class Tuner {
 
 }  // namespace
 
-int tune(const Catalog& catalog, const TuneOptions& options) {
+int tune(const Catalog& catalog, const Build& build, const TuneOptions& options) {
   World world;
   const std::vector<Seat> seats = gather_seats(world);
-  const int threads = from_bytes<int>(
-      world.broadcast(std::string{as_bytes(seats.empty() ? 0 : default_threads(seats))}).data());
+  Room room;
+  if (world.rank() == 0) {
+    room = {default_threads(seats), memory_that_fits(seats)};
+    if (const auto fault = world.singleton_fault()) warn({*fault});
+    if (!options.dry_run) warn(build.timing_warnings);
+  }
+  room = from_bytes<Room>(world.broadcast(std::string{as_bytes(room)}).data());
 
   std::optional<Tuner> tuner;
   std::exception_ptr failure;
   try {
-    tuner.emplace(catalog, options, world, threads);
+    tuner.emplace(catalog, options, world, room);
   } catch (...) {
     failure = std::current_exception();
   }

@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <optional>
 
+#include <atpomdp/bench/detail/run/build.hpp>
 #include <atpomdp/bench/detail/tune/searches.hpp>
 
 namespace atpomdp::detail {
@@ -18,6 +19,6 @@ struct TuneOptions {
 
 // Runs each search of the experiment over the ranks, and prints its [[solver]] table as it ends.
 // Returns the exit code. Only rank 0 prints, throws or returns anything but 0.
-int tune(const Catalog& catalog, const TuneOptions& options);
+int tune(const Catalog& catalog, const Build& build, const TuneOptions& options);
 
 }  // namespace atpomdp::detail

@@ -15,9 +15,11 @@ from numpy.typing import NDArray
 from atpomdp._cases import Case
 from atpomdp._errors import InputError
 from atpomdp._names import name_cases, tell_apart
-from atpomdp._store import TABLES, Attribute, ResultsFile, Slice
+from atpomdp._repeats import Slice
+from atpomdp._store import TABLES, Attribute, ResultsFile
 
 _MODEL_KEYS = ("set", "history", "belief")
+_CODE = ["model_fingerprint", "solver_fingerprint", "mixed"]
 _ORDER = ("case", "trial", "step")
 
 
@@ -48,14 +50,15 @@ class Run:
         return (
             file.shard in self.missing_shards
             and all(file.attributes.get(key) == first.attributes.get(key) for key in same)
-            and file.cases.equals(first.cases)
+            and file.cases.drop(columns=_CODE).equals(first.cases.drop(columns=_CODE))
         )
 
 
 class Results:
     """What `load` returns. A table is read when it is first asked for.
 
-    Cases are numbered on through the files, in the order given. Shards of a run share theirs.
+    Cases and launches are numbered on through the files, in the order given. Shards of a run share
+    their cases.
     """
 
     def __init__(self, paths: Sequence[str | os.PathLike[str]]) -> None:
@@ -176,9 +179,11 @@ class Results:
             yield held
 
     def _slices(self, table: str) -> Iterator[Slice]:
+        launches = 0
         for run in self._runs:
             for file in run.files:
-                yield from file.slices(table, run.first_case)
+                yield from file.slices(table, run.first_case, launches)
+                launches += file.rows("launches")
 
 
 def load(*paths: str | os.PathLike[str]) -> Results:

@@ -2,9 +2,9 @@
 
 import json
 import struct
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from atpomdp._errors import InputError
 from atpomdp._journal import Journal
+from atpomdp._repeats import ROW_KEYS, Slice, first_copies, repeated_trials
 
 Attribute = str | int | float
-Slice = Callable[[str], NDArray[Any]]  # gives any column of some consecutive rows
 
 FORMAT_VERSION = 2
 TABLES = (
@@ -28,11 +28,13 @@ TABLES = (
 _NUMBERS = {"case": "i4", "trial": "i4", "step": "i4", "component": "i4", "value": "f8"}
 _MAP = {"case": "i4", "trial": "i4", "x": "i4", "y": "i4", "letter": "S1"}
 # What format 1 lacks. Its files read as if these tables were empty, and these columns held NaN if
-# they are real, and otherwise zeros.
+# they are real, and otherwise zeros or empty text. A trial's launch is -1 if it cannot be told.
 _LATER_TABLES = {"actions": _NUMBERS, "observations": _NUMBERS, "maps": _MAP}
 _LATER_COLUMNS = {
-    "trials": {"restricted": "i4", "controlled_return": "f8"},
+    "trials": {"restricted": "i4", "controlled_return": "f8", "launch": "i4"},
     "steps": {"restricted": "i1", "target_x": "i4", "target_y": "i4"},
+    "cases": {"model_fingerprint": "S1", "solver_fingerprint": "S1", "mixed": "i8"},
+    "launches": {"compiler": "S1", "flags": "S1", "library_flags": "S1", "memory": "i8"},
 }
 
 _KEYS = ("case", "trial", "step", "action", "component")
@@ -59,6 +61,7 @@ class ResultsFile:
             self._types = {name: _column_types(file[name]) for name in self._stored_tables()}
             self._rows = {name: self._count_rows(file[name]) for name in self._types}
             self._absent = self._add_later_columns()
+            self._kept: dict[str, NDArray[np.bool_]] = {}
             self.seed = int(self.attributes["seed"])
             self.shard = int(self.attributes["shard"])
             self.shards = int(self.attributes["shards"])
@@ -75,7 +78,12 @@ class ResultsFile:
         return list(dict.fromkeys([*keys, *self._types[table]]))
 
     def rows(self, table: str) -> int:
-        return self._rows[table] + self.journal.rows(table)
+        return self._rows[table] + self.journal.rows(table) - self.repeats(table)
+
+    def repeats(self, table: str) -> int:
+        """The rows that are left out, because they belong to a further copy of a trial."""
+        kept = self._kept_rows(table)
+        return 0 if kept is None else int((~kept).sum())
 
     def model_identity(self, source: str) -> str:
         """The same for the same model, wherever its file lay."""
@@ -88,40 +96,74 @@ class ResultsFile:
     def empty(self, table: str, columns: Sequence[str]) -> pd.DataFrame:
         return pd.DataFrame({c: _decode(np.zeros(0, self._type(table, c))) for c in columns})
 
-    def slices(self, table: str, first_case: int = 0) -> Iterator[Slice]:
+    def slices(self, table: str, first_case: int = 0, first_launch: int = 0) -> Iterator[Slice]:
         """A table in pieces. A column is read only if it is asked for, before the next piece."""
 
-        def column(read: Slice, name: str) -> NDArray[Any]:
+        def column(read: Slice, keep: NDArray[np.bool_] | slice, name: str) -> NDArray[Any]:
+            values = read(name)[keep]
+            if name == "launch":
+                return np.where(values < 0, values, values + first_launch)
+            return values + first_case if name == "case" else values
+
+        kept, done = self._kept_rows(table), 0
+        for count, read in self._every_copy(table):
+            keep = slice(None) if kept is None else kept[done : done + count]
+            done += count
+            if isinstance(keep, slice) or keep.any():
+                yield cache(partial(column, read, keep))
+
+    def _every_copy(self, table: str) -> Iterator[tuple[int, Slice]]:
+        """Each piece with its number of rows."""
+
+        def column(read: Slice, count: int, launch: int, name: str) -> NDArray[Any]:
             kind = self._type(table, name)
+            if (table, name) == ("trials", "launch") and (table, name) in self._absent:
+                return np.full(count, launch, kind)
             if (table, name) in self._absent:
-                return np.full(len(read("case")), np.nan if kind.kind == "f" else 0, kind)
+                blank = np.full(count, np.nan) if kind.kind == "f" else np.zeros(count, kind)
+                return _decode(blank)
             with self._errors():
                 values = _decode(read(name))
-            if name != "case":
-                return values
-            if values.min() < 0 or values.max() >= self._rows["cases"]:
+            if name == "case" and (values.min() < 0 or values.max() >= self._rows["cases"]):
                 raise InputError(f"{self.path}: damaged: /{table} names a case that /cases lacks")
-            return values + first_case
+            return values
 
+        last = self._rows["launches"] - 1
         with self._open() as file:
             for start in range(0, self._rows[table], _SLICE_ROWS):
-                yield cache(partial(column, partial(self._stored, file[table], start)))
+                count = min(_SLICE_ROWS, self._rows[table] - start)
+                stored = partial(self._stored, file[table], start)
+                yield count, partial(column, stored, count, -1 if last else 0)
             for records in self.journal.slices(table, _SLICE_ROWS):
-                yield cache(partial(column, records.__getitem__))
+                yield len(records), partial(column, records.__getitem__, len(records), last)
+
+    @cached_property
+    def _repeated(self) -> NDArray[np.int64]:
+        tables = ("trials", "failures")
+        return repeated_trials(read for table in tables for _, read in self._every_copy(table))
+
+    def _kept_rows(self, table: str) -> NDArray[np.bool_] | None:
+        """Which rows of a table count, or None if all do."""
+        if table not in ROW_KEYS or not len(self._repeated):
+            return None
+        if table not in self._kept:
+            pieces = (read for _, read in self._every_copy(table))
+            self._kept[table] = first_copies(pieces, ROW_KEYS[table], self._repeated)
+        return self._kept[table]
 
     def _stored_tables(self) -> list[str]:
         first_format = self.attributes["format_version"] == 1
         return [name for name in TABLES if not (first_format and name in _LATER_TABLES)]
 
     def _add_later_columns(self) -> set[tuple[str, str]]:
-        """Gives a file of format 1 the columns of today, and returns those that it lacks."""
+        """Gives an older file the columns of today, and returns those that it lacks."""
         absent = set()
-        if self.attributes["format_version"] == 1:
-            for table, columns in (_LATER_TABLES | _LATER_COLUMNS).items():
-                self._rows.setdefault(table, 0)
-                for name, kind in columns.items():
-                    self._types.setdefault(table, {})[name] = np.dtype(kind)
-                    absent.add((table, name))
+        for table, columns in (_LATER_TABLES | _LATER_COLUMNS).items():
+            self._rows.setdefault(table, 0)
+            types = self._types.setdefault(table, {})
+            for name in [name for name in columns if name not in types]:
+                types[name] = np.dtype(columns[name])
+                absent.add((table, name))
         return absent
 
     def _stored(self, table: h5py.Group, start: int, column: str) -> NDArray[Any]:

@@ -82,7 +82,9 @@ def test_shards_join_into_one_run():
     experiment = duel()
     joined = atpomdp.load(*write_shards(experiment, 3))
     assert not joined.partial
-    pd.testing.assert_frame_equal(joined.trials, atpomdp.load(experiment.write("all.h5")).trials)
+    whole = atpomdp.load(experiment.write("all.h5")).trials
+    pd.testing.assert_frame_equal(joined.trials.drop(columns="launch"), whole.drop(columns="launch"))
+    assert joined.trials["launch"].tolist() == ((whole["case"] + whole["trial"]) % 3).tolist()
 
 
 def test_a_missing_shard_is_named():

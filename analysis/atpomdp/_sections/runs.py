@@ -3,7 +3,7 @@
 from collections.abc import Hashable
 from typing import Any
 
-from atpomdp import _units
+from atpomdp import _mixing, _units
 from atpomdp._document import Column, Document, Listing, Section, Table
 from atpomdp._results import Results, Run
 
@@ -23,6 +23,13 @@ def start_document(results: Results) -> Document:
     if results.partial:
         stored, requested = map(sum, zip(*map(_progress, results._runs), strict=True))
         document.partial = f"Partial run: {stored:,} of {requested:,} trials"
+    for file in (file for run in results._runs for file in run.files):
+        if repeats := file.repeats("trials") + file.repeats("failures"):
+            document.warnings.append(
+                f"{file.path.name} holds {repeats:,} repeated trials, as after two writers. Only the "
+                "first copy of each counts, and atpomdp merge writes a file without the others."
+            )
+    document.warnings += _mixing.warnings(results)
     if cases := _certified_among_legal(results):
         document.warnings.append(f"Certified among legal actions only: {'; '.join(cases)}.")
     if failed := len(results.failures):
@@ -67,12 +74,13 @@ def section(results: Results) -> Section:
                 for key in ("ranks", "threads", "trials")
             ),
             _field("wall_seconds", "Wall time", _units.duration),
+            *(_field(key, key.capitalize()) for key in ("commit", "compiler", "flags")),
+            _field("launch", "Launch", _units.count),
         ],
-        [
-            row | {"file": file.path.name}
-            for file in files
-            for row in file.read("launches", file.columns("launches")).to_dict("records")
-        ],
+        results.launches.assign(
+            launch=results.launches.index,
+            file=[file.path.name for file in files for _ in range(file.rows("launches"))],
+        ).to_dict("records"),
     )
     listings = []
     for run in results._runs:

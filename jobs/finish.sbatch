@@ -8,7 +8,7 @@ set -e
 
 if [[ -n ${ATPOMDP_MERGED-} ]]; then
   fresh=$ATPOMDP_MERGED.job-$SLURM_JOB_ID
-  "${ATPOMDP_BIN:-atpomdp}" merge -o "$fresh" "$@"
+  "${ATPOMDP_BIN:-atpomdp}" merge -o "$fresh" ${ATPOMDP_ALLOW_MIXED:+--allow-mixed} "$@"
   # An earlier merge may have been extended since, so it is kept, as RESULTS.h5.~1~.
   mv --backup=numbered -- "$fresh" "$ATPOMDP_MERGED"
   set -- "$ATPOMDP_MERGED"

@@ -5,10 +5,12 @@ jobs_folder=$(dirname "${BASH_SOURCE[0]}")
 experiment='' output='' trials='' time_limit='' warning='' name=''
 program='' launcher='' requeues=20 site=${ATPOMDP_SITE:-$jobs_folder/site.sh}
 print=false wait=false report=true
-sbatch_flags=()
+sbatch_flags=() program_flags=() rank_mebibytes=''
 
 shared_help="\
   --trials N         trials per case, in place of the experiment's
+  --allow-mixed, --isolate, --no-isolate, --patience SECONDS
+                     as for atpomdp run
   --program FILE     the program to run, such as your own (default: ATPOMDP_BIN, or atpomdp)
   --no-report        do not call atpomdp-report
   --site FILE        the file that loads modules (default: ATPOMDP_SITE, or the shipped site.sh)
@@ -41,7 +43,7 @@ check_count() {
 read_options() {
   local word flag value
   local with_value=" ${own_flags-} -o --output --trials --program --site -t --time -p --partition"
-  with_value+=" -A --account -J --name --job-name --warning --requeues --launcher "
+  with_value+=" -A --account -J --name --job-name --warning --requeues --launcher --patience "
   while (($#)); do
     word=$1 flag=${1%%=*}
     shift
@@ -63,6 +65,7 @@ read_options() {
       --print) print=true ;;
       --wait) wait=true ;;
       --no-report) report=false ;;
+      --allow-mixed | --isolate | --no-isolate) program_flags+=("$word") ;;
       --slurm) slurm=true ;;
       --) with_value='' ;;
       -*)
@@ -91,6 +94,7 @@ store_option() {
   case $1 in
     -o | --output) output=$2 ;;
     --trials) check_count "$@" && trials=$2 ;;
+    --patience) check_count "$@" && program_flags+=("$1" "$2") ;;
     --program) program=$2 ;;
     --site) site=$2 ;;
     -t | --time) time_limit=$2 ;;
@@ -152,4 +156,18 @@ find_programs() {
 }
 
 # check_experiment RESULTS [FLAG]...: a mistake should show now, not after hours in the queue.
-check_experiment() { "$program" run "$experiment" --dry-run -o "$@" >/dev/null; }
+# Sets `rank_mebibytes` if the experiment has a memory cap of its own.
+check_experiment() {
+  local said status=0
+  said=$("$program" run "$experiment" --dry-run -o "$@" 2>&1 >/dev/null) || status=$?
+  [[ -z $said ]] || printf '%s\n' "$said" >&2
+  [[ ! $said =~ each\ rank\ needs\ ([0-9]+)\ MiB$ ]] || rank_mebibytes=${BASH_REMATCH[1]}
+  return "$status"
+}
+
+# has_sbatch_flag PATTERN: whether the user gave a flag that begins as this regular expression does.
+has_sbatch_flag() {
+  local each
+  for each in "${sbatch_flags[@]}"; do [[ ! $each =~ ^($1) ]] || return 0; done
+  return 1
+}

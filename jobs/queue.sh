@@ -87,10 +87,19 @@ queue() {
 # log_flag STEM PATTERN: sbatch would expand a percent sign in the stem.
 log_flag() { echo "--output=${1//%/%%}$2.log"; }
 
+# A site that does not share out memory may not know its nodes' size, and would refuse any request.
+asks_for_memory() {
+  local sharing
+  [[ -n $rank_mebibytes && -z ${SBATCH_MEM_PER_NODE-}${SBATCH_MEM_PER_CPU-} ]] || return 1
+  if has_sbatch_flag '--mem=|--mem-per-'; then return 1; fi
+  sharing=$(scontrol show config 2>/dev/null | grep '^SelectTypeParameters') || true
+  [[ -z $sharing || ${sharing^^} == *MEMORY* ]]
+}
+
 # queue_run LAST RESULTS REPORT_FOLDER [FLAG OF atpomdp run]...
 # Takes the job's size from `nodes`, `ranks`, `threads` and `array`.
 queue_run() {
-  local last=$1 results=$2 folder=$3 settings=("ATPOMDP_REQUEUES=$requeues")
+  local last=$1 results=$2 folder=$3 settings=("ATPOMDP_REQUEUES=$requeues" "ATPOMDP_WARNING=$warning")
   shift 3
   local flags=("--job-name=$name" ${nodes:+"--nodes=$nodes"} ${ranks:+"--ntasks=$ranks"}
     "--cpus-per-task=$threads" ${time_limit:+"--time=$time_limit"}
@@ -102,10 +111,14 @@ queue_run() {
   else
     flags+=("$(log_flag "${results%.h5}" '')")
   fi
+  # SLURM would count each hyperthread as a CPU.
+  has_sbatch_flag '--hint|--threads-per-core|--ntasks-per-core|--extra-node-info|-B' ||
+    [[ -n ${SLURM_HINT-}${SBATCH_THREADS_PER_CORE-} ]] || flags+=(--threads-per-core=1)
+  if asks_for_memory; then flags+=("--mem-per-cpu=$(((rank_mebibytes + threads - 1) / threads))M"); fi
   flags+=("${sbatch_flags[@]}")
   [[ -z $launcher ]] || settings+=("ATPOMDP_LAUNCHER=$launcher")
   [[ -z $folder ]] || settings+=("ATPOMDP_REPORT=$reporter" "ATPOMDP_REPORT_FOLDER=$folder")
-  queue "$last" run.sbatch "$experiment" "$results" "$@"
+  queue "$last" run.sbatch "$experiment" "$results" "$@" "${program_flags[@]}"
 }
 
 # queue_finish LOG_STEM MERGED REPORT_FOLDER PART...: MERGED or REPORT_FOLDER may be empty.
@@ -114,11 +127,14 @@ queue_finish() {
   local flags=("--job-name=$name-finish" ${time_limit:+"--time=$time_limit"} --open-mode=append
     "$(log_flag "$1" '')")
   [[ -z $3 ]] || settings+=("ATPOMDP_REPORT=$reporter" "ATPOMDP_REPORT_FOLDER=$3")
+  [[ ${program_flags[*]-} != *--allow-mixed* ]] || settings+=(ATPOMDP_ALLOW_MIXED=1)
   shift 3
-  # Accounts, queues and reservations apply to this job too, but it needs only one core.
+  # Accounts, queues and reservations apply to this job too, but it needs only one core, and little memory.
   for each in "${sbatch_flags[@]}"; do
     case $each in
-      --nodes=* | --ntasks* | --nodelist=* | --cpus-per-task=* | --exclusive* | -[Nnwc]*) ;;
+      --nodes=* | --ntasks* | --tasks-per-* | --nodelist=* | --nodefile=* | --exclusive* | -[NnwcFBGm]*) ;;
+      --cpus-per-* | --mincpus=* | --sockets-per-* | --cores-per-* | --extra-node-info=*) ;;
+      --mem=* | --mem-per-* | --gres* | --gpu* | --tres-* | --distribution=* | --switches=*) ;;
       *) flags+=("$each") ;;
     esac
   done

@@ -9,6 +9,6 @@
 # The Python environment that holds atpomdp-report:
 #   source "$HOME/atpomdp-venv/bin/activate"
 
-# How ranks start. The default is srun, with PMIx where SLURM has it.
+# How ranks start. The default is srun, with the site's MpiDefault, or else PMIx.
 #   export SLURM_MPI_TYPE=pmi2
 #   export ATPOMDP_LAUNCHER=mpirun

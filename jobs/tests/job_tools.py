@@ -84,7 +84,7 @@ class Workspace:
                 f"{table}/{name}": column[:].tobytes()
                 for table in ("trials", "steps", "bounds")
                 for name, column in file[table].items()
-                if name != "rank" and not name.endswith("seconds")
+                if name not in ("rank", "launch") and not name.endswith("seconds")
             }
 
     def undisturbed_rows(self, experiment, *flags):

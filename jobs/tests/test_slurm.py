@@ -1,13 +1,17 @@
 """The shipped scripts, submitted with sbatch to a real SLURM."""
 
 import os
+import re
+import signal
+from pathlib import Path
 
 import pytest
 from job_tools import AWKWARD, JOBS, Workspace
-from private_slurm import private_slurm, skip_outside_ci, wait_until
+from private_slurm import MPI_ON_LOOPBACK, private_slurm, skip_outside_ci, wait_until
 
 RESULTS = f"new folder/{AWKWARD}.h5"
 REPORT = f"new folder/{AWKWARD}-report"
+EXPORTS = "".join(f"export {name}={value}\n" for name, value in MPI_ON_LOOPBACK.items())
 
 
 def submit(cluster, experiment, *flags):
@@ -19,8 +23,11 @@ def test_a_hybrid_job_spans_both_nodes_and_reports(cluster, slurm):
     program = cluster.wrapper(
         'echo "$SLURMD_NODENAME $OMP_NUM_THREADS ${OMP_PROC_BIND-free} $SITE" >"seen-$SLURM_PROCID"'
     )
-    site = cluster.write("my site.sh", "export SITE=${SLURM_JOB_ID:+loaded-in-the-job}\n")
+    site = cluster.write(
+        "my site.sh", f"export SITE=${{SLURM_JOB_ID:+loaded-in-the-job}}\n{EXPORTS}"
+    )
     flags = "--nodes 2 --ranks 4 --threads 2 --time 30 --partition other --account lab --nice=3"
+    flags += " --export=NONE"
     (job,) = submit(cluster, experiment, *flags.split(), "--program", program, "--site", site)
     assert slurm.finish(job) == "COMPLETED", cluster.logs()
 
@@ -115,6 +122,56 @@ def test_the_time_limit_itself_warns_and_requeues_are_limited(cluster, slurm):
     assert slurm.finish(job) == "FAILED", cluster.logs()
     assert "ExitCode=75:0" in slurm.ask("scontrol", "show", "job", job)
     assert "not requeued" in cluster.logs()
+
+
+def test_a_case_that_cannot_finish_is_named_and_ends_the_requeues(cluster, slurm):
+    text = '[[solver]]\nname = "pomcp"\nhorizon = 3\ntime = "10min"\n'
+    experiment = cluster.write("e.toml", (cluster.folder / cluster.experiment()).read_text() + text)
+    (job,) = submit(cluster, experiment, "--ranks", 2)
+    lease = cluster.folder / f"{RESULTS}.lease"
+    for launch in (0, 1):
+        # Both ranks are in the long case: the note has its case, trial, launch and seconds.
+        both = re.compile(rf'"note":"(1 \d+ {launch} [\d.]+ ){{2}}"')
+        wait_until(lambda both=both: lease.exists() and both.search(lease.read_text()), "a stall")
+        slurm.warn(job)
+    assert slurm.finish(job) == "FAILED", cluster.logs()
+    assert slurm.field(job, "RestartCnt") == "1"
+    assert "what is left: case 1 (beacon, pomcp horizon=3 time=10min)" in cluster.logs()
+    assert cluster.column(RESULTS, "trials/case") == [0] * 6
+
+
+def test_a_job_outlives_the_trials_that_kill_its_ranks(cluster, slurm):
+    text = 'trials = 12\nsteps = 1\ntraces = 0\n[[model]]\nsource = "dial"\nfault = "kill"\n'
+    experiment = cluster.write("e.toml", text + '[[solver]]\nname = "fixed"\nhorizon = 1\n')
+    program = Path(cluster.program).with_name("test-faulty")
+    (job,) = submit(cluster, experiment, "--nodes", 2, "--program", program)
+    assert slurm.finish(job) == "FAILED"
+    assert "ExitCode=3:0" in slurm.ask("scontrol", "show", "job", job), cluster.logs()
+    played, failed = (cluster.column(RESULTS, f"{name}/trial") for name in ("trials", "failures"))
+    assert played
+    assert failed
+    assert sorted(played + failed) == list(range(12))
+    assert cluster.has_report(REPORT)
+
+
+def test_a_hung_rank_is_named_and_the_job_requeues(cluster, slurm):
+    program = cluster.wrapper('echo $$ >"pid-$SLURM_PROCID"')
+    endless = cluster.experiment(trials=1_000_000, horizon=4)
+    (job,) = submit(cluster, endless, "--nodes", 2, "--program", program, "--patience", 4)
+    wait_until(lambda: cluster.has_stored_trials(RESULTS), "the first stored batch")
+    os.kill(int((cluster.folder / "pid-1").read_text()), signal.SIGSTOP)
+    slurm.warn(job)
+    slurm.wait_for_requeue(job)
+    assert re.search(r"rank 1 on \S+ is hung", cluster.logs())
+    assert cluster.column(RESULTS, "trials/trial")
+
+
+def test_ranks_that_start_as_singletons_say_so(cluster, slurm):
+    site = cluster.write("site.sh", "export SLURM_MPI_TYPE=none\n")
+    (job,) = submit(cluster, cluster.experiment(), "--ranks", 2, "--site", site)
+    assert slurm.finish(job) == "FAILED"
+    assert "error: the launcher started 2 tasks, but each is a singleton" in cluster.logs()
+    assert not (cluster.folder / RESULTS).exists()
 
 
 def test_a_cancelled_job_stays_cancelled(cluster, slurm):

@@ -69,6 +69,33 @@ def test_the_merge_job_shares_the_account_but_not_the_nodes(here):
     assert not {"--nodes=2", "--exclusive"} & set(finish)
 
 
+def test_tasks_per_node_sets_the_ranks_and_the_merge_job_needs_none_of_the_size(here):
+    size = ["--tasks-per-node=64", "--gres=gpu:4", "--mincpus=64", "--mem=200G", "-G4"]
+    scripts = printed(here, "--array", "2", "--nodes", "2", "--qos=long", "--allow-mixed", *size)
+    array, finish = map(directives, scripts.split("#!/bin/bash")[1:])
+    assert not [flag for flag in array if flag.startswith("--ntasks")]
+    assert set(size) <= set(array)
+    assert "--qos=long" in finish
+    assert not set(size) & set(finish)
+    assert "ATPOMDP_ALLOW_MIXED=1" in scripts
+
+
+def test_threads_get_whole_cores_unless_told_otherwise(here):
+    assert "--threads-per-core=1" in directives(printed(here))
+    assert "--threads-per-core=1" not in directives(printed(here, "--hint=multithread"))
+
+
+def test_an_experiments_own_memory_cap_is_asked_for(here):
+    def asked(setting, *flags):
+        source = here.write("e.toml", (here.folder / here.experiment()).read_text() + setting)
+        script = here.submit(source, "-o", "r.h5", "--threads", 2, "--print", *flags).stdout
+        return [flag for flag in directives(script) if flag.startswith("--mem")]
+
+    assert asked("") == []
+    assert asked('memory = "6GiB"') == ["--mem-per-cpu=4097M"]
+    assert asked('memory = "6GiB"', "--mem", "1G") == ["--mem=1G"]
+
+
 @pytest.mark.parametrize(
     ("limit", "seconds"),
     [("2", 30), ("03:09", 60), ("0:04:00", 60), ("08:00", 120), ("1-0", 120), ("0", 120)],

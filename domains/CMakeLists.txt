@@ -17,7 +17,7 @@ target_link_libraries(atpomdp_domains
 atpomdp_test(domains SHARED_SUITE
   SOURCES tests/benchmarks_test.cpp tests/built_in_test.cpp tests/pomdp_test.cpp tests/pomdpx_test.cpp
           tests/slips_test.cpp
-  LIBRARIES atpomdp::domains)
+  LIBRARIES atpomdp::domains fmt::fmt)
 if(ATPOMDP_TESTS)
   target_compile_definitions(domains_tests PRIVATE
                              "ATPOMDP_TEST_FOLDER=\"${CMAKE_CURRENT_SOURCE_DIR}/tests\"")

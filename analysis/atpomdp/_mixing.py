@@ -40,7 +40,7 @@ def _mixed_cases(run: Run) -> Iterator[int]:
     """Those marked so, and those whose shards disagree. A fingerprint agrees with its beginning."""
     shards = [file.cases.to_dict("records") for file in run.files]
     for index, rows in enumerate(zip(*shards, strict=True)):
-        if any(row["mixed"] for row in rows) or any(
+        if any(row["mixed_code"] for row in rows) or any(
             not longer.startswith(shorter)
             for column in ("model_fingerprint", "solver_fingerprint")
             for shorter, longer in pairwise(sorted((row[column] for row in rows), key=len))

@@ -19,7 +19,7 @@ from atpomdp._repeats import Slice
 from atpomdp._store import TABLES, Attribute, ResultsFile
 
 _MODEL_KEYS = ("set", "history", "belief")
-_CODE = ["model_fingerprint", "solver_fingerprint", "mixed"]
+_CODE = ["model_fingerprint", "solver_fingerprint", "mixed_code"]
 _ORDER = ("case", "trial", "step")
 
 

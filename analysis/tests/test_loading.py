@@ -83,7 +83,9 @@ def test_shards_join_into_one_run():
     joined = atpomdp.load(*write_shards(experiment, 3))
     assert not joined.partial
     whole = atpomdp.load(experiment.write("all.h5")).trials
-    pd.testing.assert_frame_equal(joined.trials.drop(columns="launch"), whole.drop(columns="launch"))
+    pd.testing.assert_frame_equal(
+        joined.trials.drop(columns="launch"), whole.drop(columns="launch")
+    )
     assert joined.trials["launch"].tolist() == ((whole["case"] + whole["trial"]) % 3).tolist()
 
 

@@ -51,9 +51,11 @@ struct Dial {
   double scale = variable("SCALE", 1);
 };
 
-// An explicit model whose range leaves out a reward.
-struct Boastful : TableModel {
-  [[nodiscard]] Interval reward_range() const { return {-1, 10}; }
+// An explicit model that states its own range of rewards.
+struct Claiming : TableModel {
+  [[nodiscard]] Interval reward_range() const { return claimed; }
+
+  Interval claimed;
 };
 
 struct FixedOptions {};
@@ -72,8 +74,13 @@ int main(int argc, char** argv) {
   Suite suite;
   suite.add_model({"dial", "It pays its state", {{"fault", Parameter::Type::text, "none", ""}}},
                   [](const Parameters& parameters) { return Dial{parameters.text("fault")}; });
-  suite.add_model({"boastful", "It pays less than it says"},
-                  [](const Parameters&) { return Boastful{testing::tiger()}; });
+  suite.add_model({"boastful", "It pays less than it says"}, [](const Parameters&) {
+    return Claiming{testing::tiger(), {-1, 10}};
+  });
+  suite.add_model(
+      {"upbeat", "Its range leaves out the 0 of its terminal state"}, [](const Parameters&) {
+        return Claiming{testing::random_model(1, {.rewards = {1, 10}, .terminal = true}), {1, 10}};
+      });
   suite.add_solver(SolverEntry<FixedOptions>{.name = "fixed", .description = "One action"},
                    [](const AnyModel&, const FixedOptions&) { return Fixed{}; });
   return suite.main(argc, argv);

@@ -4,7 +4,7 @@
 #include <utility>
 
 #include <atpomdp/bench/detail/run/placement.hpp>
-#include <atpomdp/bench/detail/run/scheduler.hpp>
+#include <atpomdp/bench/detail/run/stalls.hpp>
 
 namespace atpomdp::detail {
 namespace {
@@ -129,6 +129,28 @@ BOOST_AUTO_TEST_CASE(trials_that_never_end_leave_ranks_for_the_others) {
     BOOST_TEST(std::count_if(last_quick, batches.rend(),
                              [](const Batch& batch) { return batch.case_index == 1; }) < ranks);
   }
+}
+
+BOOST_AUTO_TEST_CASE(a_case_that_fitted_a_longer_launch_waits_in_shorter_ones_and_then_stalls) {
+  CheckedExperiment checked;
+  checked.manifest.cases.assign(2, {.trials = 2});
+  checked.costs.resize(2);
+  Tally tally{
+      .cases = std::vector<CaseTally>(2), .missing = {{0, 1, 1}, {1, 1, 1}}, .first_failure = {}};
+  for (CaseTally& each : tally.cases) each.trials = 1;
+  tally.cases[0].longest_seconds = 100;
+  const auto end_launch = [&](double trial_seconds) {
+    const std::int64_t launch = std::ssize(checked.manifest.launches);
+    checked.manifest.launches.push_back({.wall_seconds = 60});
+    remember_interruptions(checked.manifest, tally, {{0, 1, launch, trial_seconds}});
+    return make_scheduler(checked, tally, 1).next(0).case_index;
+  };
+  BOOST_TEST(end_launch(10) == 0);
+  BOOST_TEST(end_launch(59) == 1);
+  BOOST_TEST(!has_stalled(checked, tally));
+  tally.missing.pop_back();
+  end_launch(59);
+  BOOST_TEST(has_stalled(checked, tally));
 }
 
 BOOST_AUTO_TEST_CASE(a_dear_set_up_is_seldom_repeated) {

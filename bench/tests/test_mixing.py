@@ -74,7 +74,7 @@ def test_shards_of_changed_code_merge_only_with_the_flag(toml, out, edit, part):
     assert "--allow-mixed" in message
     assert "Mixed code" in reported(*parts)
     atpomdp("merge", "-o", out, "--allow-mixed", *parts)
-    assert column(out, "cases/mixed") == [1]
+    assert column(out, "cases/mixed_code") == [1]
     assert column(out, "trials/launch") == [0, 1, 0]
     assert analysis.load(*parts).trials["launch"].tolist() == [0, 1, 0]
 
@@ -99,6 +99,18 @@ def test_a_fingerprint_is_the_same_on_any_threads_and_under_a_time_budget(toml, 
     assert all(firsts)
     assert [len(set(firsts[at : at + 4])) for at in range(0, len(firsts), 4)] == [1] * 7
     assert len(set(firsts)) >= 5
+
+
+def test_the_probes_stay_as_they_were(toml, out):
+    """Other values here would refuse every stored run. They may be cut short on a busy machine."""
+    atpomdp("run", toml(experiment()), "-o", out)
+    for part, known in (
+        ("model", "75cb4f88.adcf351b.515aedf1.d20f4c6f"),
+        ("solver", "ba5807a9.eb8bb179.59912d94"),
+    ):
+        (taken,) = column(out, f"cases/{part}_fingerprint")
+        assert taken
+        assert known.startswith(taken)
 
 
 @EDITS

@@ -81,6 +81,15 @@ def test_a_model_that_breaks_its_word_fails_its_trials(toml, out, model, fault, 
     assert [words in cause for cause in column(out, "failures/cause")] == [True] * 6
 
 
+def test_a_range_need_not_hold_the_zero_of_a_terminal_state(toml, out):
+    names = json.loads(atpomdp("info", "upbeat", "--json", program=FAULTY).stdout)["solvers"]
+    solver = f"name = {names[:-1]}\nhorizon = 3\nsimulations = 100"
+    solver += "\n[[solver]]\nname = ['pomcp', 'sparse-pft']\nhorizon = 2\nfilter = 'particles'"
+    source = toml(experiment("trials = 3\nsteps = 20", 'source = "upbeat"', solver))
+    atpomdp("run", source, "-o", out, program=FAULTY)
+    assert min(column(out, "trials/steps")) < 20
+
+
 def test_no_certificate_rests_on_a_false_range():
     plan = ("plan", "boastful", "--horizon", 3, "--max-edges", 0, "--solver", "exact")
     assert "reward_range()" in refusal(*plan, code=1, program=FAULTY)

@@ -1,3 +1,4 @@
+#include <fmt/core.h>
 #include <array>
 #include <filesystem>
 
@@ -22,40 +23,39 @@ bool is_lamp(const std::string& text) {
 
 // Of these binary variables, the first `live` count upwards at each step. The others stay 0.
 std::string counter(int bits, int live) {
+  const auto factor = [](const std::string& child, const std::string& parents,
+                         const std::string& entries) {
+    return fmt::format(
+        "<CondProb><Var>{}</Var><Parent>{}</Parent><Parameter>{}</Parameter></CondProb>", child,
+        parents, entries);
+  };
+  const auto entry = [](const char* instance, const char* table) {
+    return fmt::format("<Entry><Instance>{}</Instance><ProbTable>{}</ProbTable></Entry>", instance,
+                       table);
+  };
   std::string variables;
   std::string start;
   std::string moves;
-  const auto factor = [](const std::string& child, const std::string& parents,
-                         const std::string& entries) {
-    return "<CondProb><Var>" + child + "</Var><Parent>" + parents + "</Parent><Parameter>" +
-           entries + "</Parameter></CondProb>";
-  };
-  const auto entry = [](const std::string& instance, const std::string& table) {
-    return "<Entry><Instance>" + instance + "</Instance><ProbTable>" + table +
-           "</ProbTable></Entry>";
-  };
   for (int bit = 0; bit < bits; ++bit) {
-    const std::string before = 'p' + std::to_string(bit);
-    const std::string after = 'c' + std::to_string(bit);
-    const std::string lower = std::to_string(bit - 1);
-    variables += "<StateVar fullyObs='true' vnamePrev='" + before + "' vnameCurr='" + after +
-                 "'><NumValues>2</NumValues></StateVar>";
+    const std::string before = fmt::format("p{}", bit);
+    const std::string after = fmt::format("c{}", bit);
+    variables += fmt::format(
+        "<StateVar fullyObs='true' vnamePrev='{}' "
+        "vnameCurr='{}'><NumValues>2</NumValues></StateVar>",
+        before, after);
     start += factor(before, "null", entry("-", "1 0"));
     moves += bit >= live ? factor(after, before, entry("- -", "identity"))
              : bit == 0  ? factor(after, before, entry("- -", "0 1 1 0"))
-                         : factor(after, "p" + lower + " c" + lower + " " + before,
+                         : factor(after, fmt::format("p{0} c{0} {1}", bit - 1, before),
                                   entry("* * - -", "identity") + entry("s1 s0 - -", "0 1 1 0"));
   }
-  return "<pomdpx><Discount>1</Discount><Variable>" + variables +
-         "<ActionVar vname='a'><NumValues>1</NumValues></ActionVar><RewardVar "
-         "vname='r'/></Variable>"
-         "<InitialStateBelief>" +
-         start + "</InitialStateBelief><StateTransitionFunction>" + moves +
-         "</StateTransitionFunction><RewardFunction><Func><Var>r</Var><Parent>p0 "
-         "c2</Parent><Parameter>"
-         "<Entry><Instance>- -</Instance><ValueTable>1 2 3 "
-         "4</ValueTable></Entry></Parameter></Func>"
-         "</RewardFunction></pomdpx>";
+  return fmt::format(R"(<pomdpx><Discount>1</Discount>
+    <Variable>{}<ActionVar vname='a'><NumValues>1</NumValues></ActionVar><RewardVar vname='r'/></Variable>
+    <InitialStateBelief>{}</InitialStateBelief><StateTransitionFunction>{}</StateTransitionFunction>
+    <RewardFunction><Func><Var>r</Var><Parent>p0 c2</Parent><Parameter>
+    <Entry><Instance>- -</Instance><ValueTable>1 2 3 4</ValueTable></Entry>
+    </Parameter></Func></RewardFunction></pomdpx>)",
+                     variables, start, moves);
 }
 
 }  // namespace

@@ -123,7 +123,6 @@ Seat Seat::here() {
   }
   seat.allocation = Allocation::read();
   if (std::getenv("SLURM_JOB_ID") != nullptr) seat.whole_cores = count_whole_cores(seat);
-  cpu_name().copy(seat.cpu.data(), seat.cpu.size() - 1);
   return seat;
 }
 
@@ -211,8 +210,10 @@ LaunchRow new_launch(const std::vector<Seat>& seats, const Build& build, int thr
 }
 
 std::vector<Seat> gather_seats(World& world) {
+  Seat own = Seat::here();
+  cpu_name().copy(own.cpu.data(), own.cpu.size() - 1);
   std::vector<Seat> seats;
-  for (const std::string& bytes : world.gather(as_bytes(Seat::here())))
+  for (const std::string& bytes : world.gather(as_bytes(own)))
     seats.push_back(from_bytes<Seat>(bytes.data()));
   return seats;
 }

@@ -19,7 +19,7 @@ struct Seat {
   std::bitset<1024> mask;  // of its main thread, which OpenMP's binding may have narrowed
   Allocation allocation{};
   int whole_cores = Allocation::kAnyCpus;  // in a SLURM job: `cores`, without their hyperthreads
-  std::array<char, 128> cpu{};
+  std::array<char, 128> cpu{};             // slow to find, so only gather_seats() does
 
   static Seat here();
 };

@@ -14,6 +14,7 @@ namespace atpomdp::detail {
 namespace {
 
 constexpr std::size_t kMostCasesNamed = 10;
+constexpr double kMostOfALaunch = 0.8;
 
 // The interruptions of one case.
 struct Setback {
@@ -42,11 +43,13 @@ void remember_interruptions(Manifest& manifest, const Tally& tally,
         each.launch >= std::ssize(manifest.launches)) {
       continue;
     }
+    const LaunchRow& launch = manifest.launches[each.launch];
     // Its time counts from the rank's last report, so it may take in other trials of its batch.
-    const double slack =
-        4 * Scheduler::batch_seconds(static_cast<int>(manifest.launches[each.launch].ranks));
+    const double seconds =
+        each.seconds - 4 * Scheduler::batch_seconds(static_cast<int>(launch.ranks));
     const CaseTally& of_case = tally.cases[each.case_index];
-    if (of_case.trials == 0 || each.seconds > 2 * of_case.longest_seconds + slack)
+    if (of_case.trials == 0 || seconds > 2 * of_case.longest_seconds ||
+        (seconds > 0 && each.seconds > kMostOfALaunch * launch.wall_seconds))
       manifest.interruptions.push_back(each);
   }
   std::erase_if(manifest.interruptions, [&](const Interruption& each) {
@@ -111,7 +114,7 @@ bool has_stalled(const CheckedExperiment& checked, const Tally& tally) {
   if (!was_barren(last) || is_first) return false;
   if (was_barren(last - 1) && was_barren(last - 2)) return true;
 
-  const double most_of_a_launch = 0.8 * manifest.launches.back().wall_seconds;
+  const double most_of_a_launch = kMostOfALaunch * manifest.launches.back().wall_seconds;
   std::map<std::int64_t, Setback> setbacks = setbacks_of(manifest);
   return std::ranges::all_of(tally.missing, [&](const Batch& gap) {
     const Setback& setback = setbacks[gap.case_index];

@@ -11,8 +11,8 @@
 // rank, and starve the rest. So a run remembers the long trials that were interrupted.
 namespace atpomdp::detail {
 
-// Adds those of `ended` that had run far longer than any stored trial of their case, and forgets
-// each trial that is now stored.
+// Adds those of `ended` that had run far longer than any stored trial of their case, or for most of
+// their launch, and forgets each trial that is now stored.
 void remember_interruptions(Manifest& manifest, const Tally& tally,
                             const std::vector<Interruption>& ended);
 

@@ -62,6 +62,12 @@ def test_ranks_that_ignore_the_warning_do_not_prevent_the_requeue(site):
     assert "requeue 5" in seen["scontrol.log"]
 
 
+@pytest.mark.parametrize(("advice", "requeues"), [("hung", True), ("", False)])
+def test_a_hung_rank_requeues_the_job_before_any_warning(site, advice, requeues):
+    seen = site(f'echo 75 {advice} >"$ATPOMDP_OUTCOME"; exit 137', status=75)
+    assert ("requeue 5" in seen["scontrol.log"]) == requeues
+
+
 @pytest.mark.parametrize(("has_begun", "starts"), [(True, 3), (False, 1)])
 def test_ranks_that_die_start_again_only_if_the_run_had_begun(site, here, has_begun, starts):
     here.write("r.h5.journal", "frames" if has_begun else "")

@@ -245,7 +245,7 @@ def stored(tables):
 
 
 def assert_same_rows(actual, expected, only=None):
-    """Bit for bit and in order, but for timings, ranks and launches. `only` picks the expected trials."""
+    """Bit for bit and in order, but for timings, ranks and launches. `only` picks the trials."""
     assert actual.keys() == expected.keys()
     for name in expected:
         wanted = slice(None) if only is None else np.isin(keys(expected[name]), list(only))

@@ -145,7 +145,7 @@ def test_isolated_trials_give_the_same_rows(mixed, reference, out):
 def test_a_hung_rank_is_named_and_the_run_ends(toml, out, rank, is_warned):
     outcome = out.with_name("outcome")
     run = ("run", toml(STEADY), "-o", out, "--patience", 2, "--threads", 1)
-    trials = ENDLESS if is_warned else ("--trials", 600)
+    trials = ENDLESS if is_warned else ("--trials", 3000)
     with started(*run, *trials, ranks=2, environment={"ATPOMDP_OUTCOME": str(outcome)}) as process:
         wait_for(lambda: has_frames(out, 2)() and 1 in read(out)["trials"]["rank"], process)
         os.kill(pid_of_rank(process, rank), signal.SIGSTOP)
@@ -154,7 +154,7 @@ def test_a_hung_rank_is_named_and_the_run_ends(toml, out, rank, is_warned):
         said = finish(process, 75).stderr
     assert f"rank {rank} on {os.uname().nodename} is hung" in said
     assert outcome.read_text().split() == ["75", "hung"]
-    assert len(stored(read(out))) > (0 if is_warned else 300)
+    assert len(stored(read(out))) > (0 if is_warned else 1500)
 
 
 def test_sends_that_wait_to_be_received_do_not_hang_a_stop(toml, out, tmp_path):

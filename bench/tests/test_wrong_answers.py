@@ -58,7 +58,7 @@ def test_pomcp_explores_enough_to_leave_a_good_first_guess():
 @pytest.mark.parametrize("algorithm", ["auto", "paper"])
 def test_a_work_budget_bounds_open_edges_too(algorithm):
     """There are 4^12 lists of actions, so only a search that counts them ends."""
-    flags = "--solver at-sparse-pft --tables=false --horizon 12 --max-edges 1".split()
+    flags = ["--solver", "at-sparse-pft", "--tables=false", "--horizon", 12, "--max-edges", 1]
     more = ["--algorithm", algorithm] if algorithm == "paper" else []
     assert answer("plan", "beacon", *flags, *more)["closed_edges"] <= 1
 

@@ -26,8 +26,8 @@ def start_document(results: Results) -> Document:
     for file in (file for run in results._runs for file in run.files):
         if repeats := file.repeats("trials") + file.repeats("failures"):
             document.warnings.append(
-                f"{file.path.name} holds {repeats:,} repeated trials, as after two writers. Only the "
-                "first copy of each counts, and atpomdp merge writes a file without the others."
+                f"{file.path.name} holds {repeats:,} repeated trials, as after two writers. Only "
+                "the first copy of each counts, and atpomdp merge writes a file without the others."
             )
     document.warnings += _mixing.warnings(results)
     if cases := _certified_among_legal(results):

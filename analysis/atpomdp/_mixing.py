@@ -25,6 +25,8 @@ def warnings(results: Results) -> Iterator[str]:
     launches = results.launches[results.launches["trials"] > 0]
     for column, words in _BUILD.items():
         yield from _differences(launches[column], words, "so they are not of one build")
+    if hosts := "; ".join(dict.fromkeys(filter(None, launches["other_build_hosts"]))):
+        yield f"Ranks on {hosts} ran another build of the program than their launch's rank 0."
     caps = (f"{size >> 20} MiB" if size else "their own" for size in launches["memory"])
     yield from _differences(caps, "memory caps", "which matters where a search reaches its cap")
     if any(_is_timed(case.settings) for case in results._cases):

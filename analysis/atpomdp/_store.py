@@ -34,7 +34,13 @@ _LATER_COLUMNS = {
     "trials": {"restricted": "i4", "controlled_return": "f8", "launch": "i4"},
     "steps": {"restricted": "i1", "target_x": "i4", "target_y": "i4"},
     "cases": {"model_fingerprint": "S1", "solver_fingerprint": "S1", "mixed_code": "i8"},
-    "launches": {"compiler": "S1", "flags": "S1", "library_flags": "S1", "memory": "i8"},
+    "launches": {
+        "compiler": "S1",
+        "flags": "S1",
+        "library_flags": "S1",
+        "memory": "i8",
+        "other_build_hosts": "S1",
+    },
 }
 
 _KEYS = ("case", "trial", "step", "action", "component")

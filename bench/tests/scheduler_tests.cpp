@@ -153,6 +153,18 @@ BOOST_AUTO_TEST_CASE(a_case_that_fitted_a_longer_launch_waits_in_shorter_ones_an
   BOOST_TEST(has_stalled(checked, tally));
 }
 
+BOOST_AUTO_TEST_CASE(interrupted_trials_take_turns_after_the_rest_of_their_case) {
+  CheckedExperiment checked;
+  checked.manifest.cases.assign(1, {.trials = 3});
+  checked.manifest.interruptions = {
+      {.trial = 0, .seconds = 50}, {.trial = 1, .seconds = 60}, {.trial = 0, .seconds = 50}};
+  checked.costs.resize(1);
+  const Tally tally{
+      .cases = std::vector<CaseTally>(1), .missing = {{0, 0, 3}}, .first_failure = {}};
+  Scheduler scheduler = make_scheduler(checked, tally, 1);
+  for (const std::int64_t trial : {2, 1, 0}) BOOST_TEST(scheduler.next(0).first == trial);
+}
+
 BOOST_AUTO_TEST_CASE(a_dear_set_up_is_seldom_repeated) {
   BOOST_TEST(simulate(std::vector<Work>(6, {20'000, 0.01, 1}), 2).efficiency > 0.97);
 }

@@ -1,6 +1,7 @@
 """Runs whose parts come from different code, builds, machines or lists of cases."""
 
 import json
+import os
 import shutil
 from pathlib import Path
 
@@ -146,6 +147,17 @@ def test_two_builds_are_warned_of_and_reported(toml, out):
         assert f"'<another {name}>'), so they are not of one build" in merged
         assert f"<another {name}>" in resumed
         assert page.count(f"&lt;another {name}&gt;") == 2  # in a warning, and in the table
+
+
+def test_ranks_of_two_builds_are_warned_of_and_reported(toml, out):
+    run = ("run", toml(experiment()), "-o", out, "--threads", 1)
+    assert "another build" not in atpomdp(*run, ranks=2).stderr
+    assert "another build" not in reported(out)
+    run += ("--trials", 6)
+    said = atpomdp(*run, ":", "-np", 1, FAULTY, *run, ranks=1).stderr
+    assert f"in launch 1, ranks on {os.uname().nodename} have another build" in said
+    assert column(out, "launches/other_build_hosts") == ["", os.uname().nodename]
+    assert "another build" in reported(out)
 
 
 @pytest.mark.parametrize(("text", "matters"), [(TIMED, True), (experiment(), False)])

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 
@@ -97,12 +98,13 @@ def test_an_interrupted_case_goes_last_and_at_last_stalls(toml, out, ending):
     assert outcome.read_text().split() == ["75", "stalled"]
 
 
-def test_a_trial_that_never_ends_lets_the_rest_of_its_case_go_first(toml, out):
-    run = ("run", toml(dial("hang")), "-o", out, "--patience", 1, "--trials", 6)
+@pytest.mark.parametrize("ranks", [0, 2])
+def test_a_trial_that_never_ends_lets_the_rest_of_its_case_go_first(toml, out, ranks):
+    run = ("run", toml(dial("hang")), "-o", out, "--patience", 2, "--trials", 6)
     said = ""
     for _ in range(12):
-        with started(*run, program=FAULTY) as process:
-            wait_for(lambda: float((running(out) or [0])[-1]) > 1.2, process)
+        with started(*run, ranks=ranks, program=FAULTY) as process:
+            wait_for(lambda: min(map(float, running(out)[3::4]), default=0) > 1.2, process)
             process.send_signal(signal.SIGUSR1)
             said += finish(process, 75).stderr
         if "cannot finish" in said:
@@ -111,6 +113,8 @@ def test_a_trial_that_never_ends_lets_the_rest_of_its_case_go_first(toml, out):
     assert sorted(set(range(6)) - set(trials["trial"][trials["case"] == 0])) == struck(out) != []
     assert "cannot finish" in said
     assert "is hung: it did not stop when told to; it has been in trial" in said
+    blamed = re.findall(r"(?:has been in|did not finish) trial (\d+)", said)
+    assert set(map(int, blamed)) <= set(struck(out))
 
 
 # ---- Trials that kill their rank
@@ -316,6 +320,17 @@ def test_a_search_keeps_to_the_lowered_cap(toml, out):
     assert json.loads(replay.stdout)["reproduced"]
     plan = ("plan", "tiger", "--solver", "pomcp", "--horizon", 30, "--simulations", 100000)
     assert json.loads(atpomdp(*plan, "--json", environment=site).stdout)["bytes"] < 7 << 20
+
+
+def test_an_audit_shares_the_lowered_cap(toml, out):
+    solver = 'name = "qmdp"\nhorizon = 12\naudit = "all"'
+    source = toml(experiment("trials = 1\nsteps = 1", 'source = "beacon"', solver))
+    run = ("run", source, "-o", out, "--overwrite")
+    atpomdp(*run)
+    assert column(out, "steps/optimal") != [-1]
+    said = atpomdp(*run, environment={"SLURM_MEM_PER_NODE": "4"}).stderr
+    assert "cap falls from 4096 MiB to 3 MiB" in said
+    assert column(out, "steps/optimal") == [-1]
 
 
 @pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="it needs two cores")

@@ -41,4 +41,9 @@ std::uint64_t memory_cap(const ListedSolver& solver, const Parameters& settings)
   return is_cap && settings.has("memory") ? settings.bytes("memory") : 0;
 }
 
+std::uint64_t memory_of_searches(std::uint64_t cap, const EpisodeOptions& options) {
+  return cap + (options.agent.skip ? options.agent.skip->memory : 0) +
+         (options.audit != Audit::none ? options.audit_memory : 0);
+}
+
 }  // namespace atpomdp::detail

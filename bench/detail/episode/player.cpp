@@ -22,10 +22,11 @@ Player::Player(const Catalog& catalog, AnyModel model, const Case& which,
   if (!model_.abilities().explicit_model)
     throw InputError{"an audit needs an explicit model", "audit"};
   const SolverTraits traits = agent_.solver().traits();
-  auditor_.emplace(
-      model_.rows(), options_,
-      AtExactOptions{
-          .epsilon = traits.epsilon, .tail = traits.tail, .all_actions = traits.all_actions});
+  auditor_.emplace(model_.rows(), options_,
+                   AtExactOptions{.epsilon = traits.epsilon,
+                                  .tail = traits.tail,
+                                  .memory = options_.audit_memory,
+                                  .all_actions = traits.all_actions});
 }
 
 FirstDecision Player::decide(std::uint64_t seed) {

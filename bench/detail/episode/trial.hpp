@@ -48,7 +48,7 @@ struct CaseInfo {
   double discount = 1;
   std::vector<std::filesystem::path> files;  // those that the model was read from
   std::vector<std::string> warnings;
-  std::uint64_t memory = 0;   // its cap
+  std::uint64_t memory = 0;   // the caps of its searches, together
   double budget_seconds = 0;  // what a time budget allows for one trial, or 0
   double setup_seconds = 0;   // what describing it took, without the fingerprints
   std::string model_fingerprint;

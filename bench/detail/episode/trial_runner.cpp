@@ -76,6 +76,12 @@ struct TrialRunner::Cache {
       return controls.at(steps);
     }
   };
+  // A case with complete settings, whose caps fit this runner's memory.
+  struct Fitted {
+    Case whole;
+    EpisodeOptions options;
+    std::uint64_t memory;  // of its searches together
+  };
   struct KeptPlayer {
     Case which;
     const std::atomic<bool>* cancel;
@@ -109,26 +115,32 @@ struct TrialRunner::Cache {
     const std::uint64_t seed = Rng{options.seed}.split(options.trial).split(2)() >> 32U;
     which.model.parameters.set(trial_seed(which.model), std::to_string(seed));
     KeptModel own = load(which.model);
-    which = completed(which);
-    make_room(cap_of(which));
-    Player player{catalog, own.loaded.model, which,
-                  episode_options(which.settings, which.steps, options.cancel)};
+    const Fitted fitted = fit(which, options.cancel);
+    make_room(fitted.memory);
+    Player player{catalog, own.loaded.model, fitted.whole, fitted.options};
     TrialRecord record = player.play(options, own.control(which.steps));
     if (options.trace) record.map = own.loaded.model.map();
     return record;
   }
 
-  [[nodiscard]] Case completed(Case which) const {
+  // Caps that are too high together are all lowered by one factor.
+  [[nodiscard]] Fitted fit(Case which, const std::atomic<bool>* cancel = nullptr) const {
     std::vector<std::string> warnings;
     which.settings = catalog.solver_table().complete(which.solver, which.settings, &warnings);
     if (!which.settings.has("threads")) which.settings.set("threads", std::to_string(threads));
-    if (memory > 0 && cap_of(which) > memory) which.settings.set("memory", std::to_string(memory));
-    (void)episode_options(which.settings, which.steps);
-    return which;
-  }
+    EpisodeOptions options = episode_options(which.settings, which.steps, cancel);
+    const std::uint64_t cap = memory_cap(catalog.solver_table().find(which.solver), which.settings);
+    const std::uint64_t needed = memory_of_searches(cap, options);
+    if (memory == 0 || needed <= memory) return {std::move(which), options, needed};
 
-  [[nodiscard]] std::uint64_t cap_of(const Case& whole) const {
-    return memory_cap(catalog.solver_table().find(whole.solver), whole.settings);
+    const auto lowered = [&](std::uint64_t part) {
+      const double share = static_cast<double>(part) / static_cast<double>(needed);
+      return static_cast<std::uint64_t>(std::max(1.0, share * static_cast<double>(memory)));
+    };
+    if (cap > 0) which.settings.set("memory", std::to_string(lowered(cap)));
+    if (auto& skip = options.agent.skip) skip->memory = lowered(skip->memory);
+    options.audit_memory = lowered(options.audit_memory);
+    return {std::move(which), options, memory};
   }
 
   // Drops the oldest players until those that are left and a new one cannot exceed the memory.
@@ -139,19 +151,17 @@ struct TrialRunner::Cache {
   }
 
   KeptPlayer make_player(const Case& which, const std::atomic<bool>* cancel) {
-    const Case whole = completed(which);  // before a large model is loaded
-    make_room(cap_of(whole));
-    return {which, cancel, cap_of(whole),
-            std::make_unique<Player>(catalog, model(which.model).loaded.model, whole,
-                                     episode_options(whole.settings, whole.steps, cancel))};
+    const auto [whole, options, needed] = fit(which, cancel);  // before a large model is loaded
+    make_room(needed);
+    return {which, cancel, needed,
+            std::make_unique<Player>(catalog, model(which.model).loaded.model, whole, options)};
   }
 
   // Does all that a rank does to take the case up, and times it.
   void try_out(const Case& which, bool with_fingerprints, CaseInfo& info) {
     const Stopwatch clock;
-    const Case whole = completed(which);
-    const EpisodeOptions options = episode_options(whole.settings, whole.steps);
-    info.memory = cap_of(whole);
+    const auto [whole, options, needed] = fit(which);
+    info.memory = needed;
     info.budget_seconds = options.agent.budget.seconds.value_or(0) * whole.steps;
     KeptModel& kept = model(which.model);
     std::optional<Player> player;

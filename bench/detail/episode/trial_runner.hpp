@@ -15,8 +15,7 @@ namespace atpomdp::detail {
 // trial learns reaches another.
 class TrialRunner {
  public:
-  // `memory`, unless it is 0, is what its searches may take together. Higher caps are lowered to
-  // it.
+  // `memory`, unless it is 0, is what its searches may take together. Higher caps are lowered.
   TrialRunner(const Catalog& catalog, int threads, std::uint64_t memory = 0);
   ~TrialRunner();
 

@@ -1,8 +1,11 @@
 #include <atpomdp/bench/detail/run/build.hpp>
 
 #include <fmt/format.h>
+#include <link.h>
 #include <algorithm>
+#include <cstring>
 #include <iterator>
+#include <span>
 #include <sstream>
 
 #include <atpomdp/bench/detail/run/build_info.hpp>
@@ -22,7 +25,39 @@ std::string flags_text(const char* told, bool is_optimised) {
   return fmt::format("{}", fmt::join(flags, " "));
 }
 
+// Each note is a header, a name and a body, and the last two end on a multiple of `alignment`.
+std::uint64_t build_id_among(std::span<const char> notes, std::size_t alignment) {
+  const auto aligned = [&](std::size_t at) { return (at + alignment - 1) / alignment * alignment; };
+  for (std::size_t at = 0; at + sizeof(ElfW(Nhdr)) <= notes.size();) {
+    ElfW(Nhdr) header;
+    std::memcpy(&header, &notes[at], sizeof header);
+    const std::size_t body = aligned(at + sizeof header + header.n_namesz);
+    at = aligned(body + header.n_descsz);
+    if (header.n_type != NT_GNU_BUILD_ID || at > notes.size()) continue;
+    std::uint64_t id = 0;
+    std::memcpy(&id, notes.data() + body, std::min<std::size_t>(sizeof id, header.n_descsz));
+    return id;
+  }
+  return 0;
+}
+
 }  // namespace
+
+std::uint64_t build_id() {
+  const auto look = [](dl_phdr_info* object, std::size_t /*size*/, void* found) {
+    for (const auto& segment : std::span{object->dlpi_phdr, object->dlpi_phnum}) {
+      if (segment.p_type != PT_NOTE) continue;
+      // NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as numbers
+      const auto* notes = reinterpret_cast<const char*>(object->dlpi_addr + segment.p_vaddr);
+      if (const auto id = build_id_among({notes, segment.p_memsz}, segment.p_align == 8 ? 8 : 4))
+        *static_cast<std::uint64_t*>(found) = id;
+    }
+    return 1;  // the first object is the program, so look at no other
+  };
+  std::uint64_t id = 0;
+  ::dl_iterate_phdr(look, &id);
+  return id;
+}
 
 Build::Build(const CompiledWith& program)
     : commit{build_info().commit},

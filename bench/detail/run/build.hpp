@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
@@ -17,5 +18,8 @@ struct Build {
 
   explicit Build(const CompiledWith& program);
 };
+
+// The linker's digest of the running program, cut to 64 bits, or 0 if it left none.
+std::uint64_t build_id();
 
 }  // namespace atpomdp::detail

@@ -12,9 +12,11 @@ namespace {
 
 using Tag = World::Tag;
 
-// What a signal says. They share a tag, so that no sign of life can arrive after its sender's stop.
-constexpr std::string_view kAlive = "alive";
-constexpr std::string_view kStop = "stop";
+// A sign of life or a stop. They share a tag, so that no sign can arrive after its sender's stop.
+struct Signal {
+  std::int64_t is_stop = 0;
+  TrialKey playing = kNoTrial;
+};
 
 constexpr std::chrono::milliseconds kLookPeriod{100};
 
@@ -48,7 +50,8 @@ void mind_rank_0(World& world, const Assignment& assignment, double silent_secon
         {fmt::format("{} has been silent for {}, and may be hung", name, duration_text(patience))});
 }
 
-void exchange_signals(World& world, const Assignment& assignment, std::atomic<bool>& stop) {
+void exchange_signals(World& world, const Assignment& assignment, std::atomic<bool>& stop,
+                      const std::atomic<TrialKey>& playing) {
   constexpr std::chrono::duration<double> kPeriod{0.01};
   const double seconds_between_signs = assignment.numbers.patience / 5;
   bool heard = false;
@@ -59,11 +62,11 @@ void exchange_signals(World& world, const Assignment& assignment, std::atomic<bo
     std::this_thread::sleep_for(kPeriod);
     while (const auto signal = heard ? std::nullopt : world.poll(Tag::signal)) {
       silent_seconds = 0;
-      if (signal->bytes == kStop) stop = heard = true;
+      if (from_bytes<Signal>(signal->bytes.data()).is_stop != 0) stop = heard = true;
     }
     if (!told && (stop || since_sign.seconds() > seconds_between_signs)) {
       told = stop;
-      world.post(0, Tag::signal, told ? kStop : kAlive);
+      world.post(0, Tag::signal, as_bytes(Signal{.is_stop = told ? 1 : 0, .playing = playing}));
       since_sign = {};
     }
     if (world.rank() == 1 && !heard)
@@ -85,7 +88,7 @@ Coordinator::Coordinator(World& world, Scheduler scheduler, Roster roster, Outpu
 void Coordinator::run(const Catalog& catalog, const Assignment& assignment,
                       const std::function<void()>& abandon) {
   const std::jthread server = in_background(world_, [&] { serve(abandon); });
-  work(catalog, assignment, 0, world_.size(), stop_, [this](const Report& report) {
+  work(catalog, assignment, 0, world_.size(), stop_, playing_, [this](const Report& report) {
     Batch next;
     handle(0, report, Stopwatch{}, [&](const Batch& batch) { next = batch; });
     return next;
@@ -116,8 +119,9 @@ bool Coordinator::take_message() {
   const auto signal = world_.poll(Tag::signal);
   if (!signal) return false;
   const std::scoped_lock hold{turn_};
-  roster_.note_sign_of_life(signal->source);
-  if (signal->bytes == kStop) {
+  const auto [is_stop, playing] = from_bytes<Signal>(signal->bytes.data());
+  roster_.note_sign_of_life(signal->source, playing);
+  if (is_stop != 0) {
     roster_.note_last_sign(signal->source);
     stop_ = true;
   }
@@ -128,14 +132,16 @@ bool Coordinator::take_message() {
 bool Coordinator::look_round(const std::function<void()>& abandon) {
   const std::scoped_lock hold{turn_};
   if ((stop_ || roster_.all_are_dismissed()) && !std::exchange(has_told_, true)) {
-    for (int rank = 1; rank < world_.size(); ++rank) world_.post(rank, Tag::signal, kStop);
+    for (int rank = 1; rank < world_.size(); ++rank)
+      world_.post(rank, Tag::signal, as_bytes(Signal{.is_stop = 1}));
   }
   if (roster_.all_have_left()) return false;
   const double period = std::chrono::duration<double>{kLookPeriod}.count();
   if (since_look_.seconds() < period) return true;
   since_look_ = {};
 
-  if (world_.size() > 1 && !has_told_) world_.post(1, Tag::signal, kAlive);
+  if (world_.size() > 1 && !has_told_) world_.post(1, Tag::signal, as_bytes(Signal{}));
+  roster_.note_sign_of_life(0, playing_);
   warn(roster_.pass(period, has_told_,
                     [&](std::int64_t index) { return scheduler_.usual_seconds(index); }));
   output_.lease().set_note(as_note(roster_.unfinished()));
@@ -180,9 +186,10 @@ void Coordinator::fail(std::string cause) {
 
 void follow(const Catalog& catalog, const Assignment& assignment, World& world,
             std::atomic<bool>& stop) {
+  std::atomic<TrialKey> playing{kNoTrial};
   const std::jthread relay =
-      in_background(world, [&] { exchange_signals(world, assignment, stop); });
-  work(catalog, assignment, world.rank(), world.size(), stop, [&](const Report& report) {
+      in_background(world, [&] { exchange_signals(world, assignment, stop, playing); });
+  work(catalog, assignment, world.rank(), world.size(), stop, playing, [&](const Report& report) {
     world.send(0, Tag::report, report.encode());
     if (report.head.status == Report::Status::busy) return Batch{};
     for (Backoff backoff;; backoff.sleep()) {

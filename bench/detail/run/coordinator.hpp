@@ -15,10 +15,10 @@
 #include <atpomdp/bench/detail/store/output.hpp>
 
 // How ranks talk. Each reports to rank 0, which answers a free rank with a batch, and at last with
-// an empty one. Besides, each sends rank 0 regular signs of life, and rank 0 sends them to rank 1.
-// They end with one stop message each way between rank 0 and every other rank: early if either is
-// told to stop, and otherwise at the end. So a signal to any rank stops them all, even inside a
-// trial, and no message is left over.
+// an empty one. Besides, each sends rank 0 regular signs of life that name its trial, and rank 0
+// sends them to rank 1. They end with one stop message each way between rank 0 and every other
+// rank: early if either is told to stop, and otherwise at the end. So a signal to any rank stops
+// them all, even inside a trial, and no message is left over.
 namespace atpomdp::detail {
 
 // Hands out batches and stores their rows. It lives on rank 0.
@@ -47,7 +47,8 @@ class Coordinator {
 
   World& world_;
   std::atomic<bool>& stop_;
-  bool has_told_ = false;  // the others to stop
+  std::atomic<TrialKey> playing_{kNoTrial};  // of rank 0
+  bool has_told_ = false;                    // the others to stop
   Stopwatch since_look_;
 
   std::mutex turn_;  // guards all below

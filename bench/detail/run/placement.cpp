@@ -122,6 +122,7 @@ Seat Seat::here() {
     seat.mask[core] = !known || CPU_ISSET(core, &allowed);
   }
   seat.allocation = Allocation::read();
+  seat.build_id = detail::build_id();
   if (std::getenv("SLURM_JOB_ID") != nullptr) seat.whole_cores = count_whole_cores(seat);
   return seat;
 }
@@ -192,9 +193,11 @@ std::string lowered_cap_text(std::uint64_t cap, std::uint64_t fitting) {
 LaunchRow new_launch(const std::vector<Seat>& seats, const Build& build, int threads) {
   std::set<std::string> hosts;
   std::set<std::string> cpus;
+  std::set<std::string> other_build_hosts;
   for (const Seat& seat : seats) {
     hosts.insert(seat.host.data());
     cpus.insert(seat.cpu.data());
+    if (seat.build_id != seats.front().build_id) other_build_hosts.insert(seat.host.data());
   }
   const char* job = std::getenv("SLURM_JOB_ID");
   return {.started = fmt::format("{:%FT%TZ}", fmt::gmtime(std::time(nullptr))),
@@ -206,7 +209,8 @@ LaunchRow new_launch(const std::vector<Seat>& seats, const Build& build, int thr
           .commit = build.commit,
           .compiler = build.compiler,
           .flags = build.flags,
-          .library_flags = build.library_flags};
+          .library_flags = build.library_flags,
+          .other_build_hosts = fmt::format("{}", fmt::join(other_build_hosts, ","))};
 }
 
 std::vector<Seat> gather_seats(World& world) {

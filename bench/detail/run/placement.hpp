@@ -20,6 +20,7 @@ struct Seat {
   Allocation allocation{};
   int whole_cores = Allocation::kAnyCpus;  // in a SLURM job: `cores`, without their hyperthreads
   std::array<char, 128> cpu{};             // slow to find, so only gather_seats() does
+  std::uint64_t build_id = 0;              // a node may have another copy of the program
 
   static Seat here();
 };

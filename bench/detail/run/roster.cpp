@@ -40,12 +40,25 @@ void Roster::note_trials(int rank, std::int64_t trials) {
   state.is_named = false;
 }
 
+void Roster::note_sign_of_life(int rank, TrialKey playing) {
+  ranks_[rank].silent_seconds = 0;
+  ranks_[rank].playing = playing;
+}
+
+// The rest may begin with trials that are finished but not yet reported. And the last sign may be
+// of an earlier batch.
+std::int64_t Roster::trial_of(const Rank& rank) const {
+  const auto [index, first, count] = rank.rest;
+  const std::int64_t slot = manifest_.shard.slot(rank.playing.trial);
+  const bool is_in_rest = rank.playing.case_index == index && slot >= first && slot < first + count;
+  return manifest_.shard.trial(index, is_in_rest ? slot : first);
+}
+
 std::string Roster::described(std::size_t rank, std::string_view fault) const {
   const Rank& state = ranks_[rank];
   std::string text = fmt::format("rank {} on {} {}", rank, seats_[rank].host.data(), fault);
   if (state.rest.count > 0 && !state.is_dismissed) {
-    text += fmt::format("; it has been in trial {} of {} for {}",
-                        manifest_.shard.trial(state.rest.case_index, state.rest.first),
+    text += fmt::format("; it has been in trial {} of {} for {}", trial_of(state),
                         case_text(manifest_, state.rest.case_index),
                         duration_text(state.since_report.seconds()));
   }
@@ -98,7 +111,7 @@ std::vector<Interruption> Roster::unfinished() const {
     if (state.rest.count == 0) continue;
     trials.push_back(
         {.case_index = state.rest.case_index,
-         .trial = manifest_.shard.trial(state.rest.case_index, state.rest.first),
+         .trial = trial_of(state),
          .launch = std::ssize(manifest_.launches) - 1,
          .seconds = state.is_dismissed ? state.spent_seconds : state.since_report.seconds()});
   }

@@ -6,9 +6,12 @@
 
 #include <atpomdp/bench/detail/run/placement.hpp>
 #include <atpomdp/bench/detail/store/manifest.hpp>
+#include <atpomdp/bench/detail/store/rows.hpp>
 #include <atpomdp/core/detail/stopwatch.hpp>
 
 namespace atpomdp::detail {
+
+inline constexpr TrialKey kNoTrial{-1, -1};
 
 // What rank 0 knows of each rank: the trial that it is in, and whether it still answers.
 //
@@ -21,7 +24,7 @@ class Roster {
   // An empty batch dismisses the rank.
   void assign(int rank, const Batch& batch);
   void note_trials(int rank, std::int64_t trials);
-  void note_sign_of_life(int rank) { ranks_[rank].silent_seconds = 0; }
+  void note_sign_of_life(int rank, TrialKey playing);
   // It has sent its stop message, and will send no more signs.
   void note_last_sign(int rank) { ranks_[rank].sends_signs = false; }
 
@@ -40,7 +43,8 @@ class Roster {
 
  private:
   struct Rank {
-    Batch rest{};  // of its last batch
+    Batch rest{};                 // of its last batch
+    TrialKey playing = kNoTrial;  // as of its last sign of life
     Stopwatch since_report{};
     double spent_seconds = 0;  // on the first trial of the rest, once dismissed
     double silent_seconds = 0;
@@ -52,6 +56,7 @@ class Roster {
   [[nodiscard]] bool is_silent(const Rank& rank) const {
     return rank.sends_signs && rank.silent_seconds > patience_;
   }
+  [[nodiscard]] std::int64_t trial_of(const Rank& rank) const;
   [[nodiscard]] std::string described(std::size_t rank, std::string_view fault) const;
 
   const Manifest& manifest_;

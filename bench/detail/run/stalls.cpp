@@ -18,7 +18,7 @@ constexpr double kMostOfALaunch = 0.8;
 
 // The interruptions of one case.
 struct Setback {
-  std::set<std::int64_t> slots;
+  std::map<std::int64_t, double> slots;  // with the seconds that each has had
   double seconds = 0;
   double longest = 0;
 };
@@ -27,7 +27,7 @@ std::map<std::int64_t, Setback> setbacks_of(const Manifest& manifest) {
   std::map<std::int64_t, Setback> setbacks;
   for (const Interruption& each : manifest.interruptions) {
     Setback& setback = setbacks[each.case_index];
-    setback.slots.insert(manifest.shard.slot(each.trial));
+    setback.slots[manifest.shard.slot(each.trial)] += each.seconds;
     setback.seconds += each.seconds;
     setback.longest = std::max(setback.longest, each.seconds);
   }
@@ -71,15 +71,19 @@ Scheduler make_scheduler(const CheckedExperiment& checked, const Tally& tally, i
   std::vector<Batch> missing;
   std::vector<Batch> interrupted;
   for (const auto& [index, first, count] : tally.missing) {
-    const std::set<std::int64_t>& slots = setbacks[index].slots;
+    const auto& slots = setbacks[index].slots;
     std::int64_t next = first;
-    for (auto slot = slots.lower_bound(first); slot != slots.lower_bound(first + count); ++slot) {
-      if (*slot > next) missing.push_back({index, next, *slot - next});
-      interrupted.push_back({index, *slot, 1});
-      next = *slot + 1;
+    for (auto each = slots.lower_bound(first); each != slots.lower_bound(first + count); ++each) {
+      const std::int64_t slot = each->first;
+      if (slot > next) missing.push_back({index, next, slot - next});
+      interrupted.push_back({index, slot, 1});
+      next = slot + 1;
     }
     if (next < first + count) missing.push_back({index, next, first + count - next});
   }
+  std::ranges::stable_sort(interrupted, {}, [&](const Batch& batch) {
+    return setbacks[batch.case_index].slots[batch.first];
+  });
   missing.insert(missing.end(), interrupted.begin(), interrupted.end());
   return {cases, missing, ranks};
 }

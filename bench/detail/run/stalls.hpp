@@ -17,7 +17,7 @@ void remember_interruptions(Manifest& manifest, const Tally& tally,
                             const std::vector<Interruption>& ended);
 
 // A case waits for the others if it has such a trial, or has a long time budget and no trial yet.
-// Within a case, an interrupted trial goes last.
+// Within a case, interrupted trials go last, and the one that has had the most time last of all.
 Scheduler make_scheduler(const CheckedExperiment& checked, const Tally& tally, int ranks);
 
 // A line for each case in which the last launch interrupted a long trial.

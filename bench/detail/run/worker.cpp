@@ -19,13 +19,14 @@ constexpr std::size_t kMostBytesHeld = 2 << 20;
 class Worker {
  public:
   Worker(const Catalog& catalog, const Assignment& assignment, int rank, int ranks,
-         const std::atomic<bool>& stop, const Exchange& exchange)
+         const std::atomic<bool>& stop, std::atomic<TrialKey>& playing, const Exchange& exchange)
       : assignment_{assignment},
         runner_{catalog, static_cast<int>(assignment.numbers.threads),
                 static_cast<std::uint64_t>(assignment.numbers.memory)},
         rank_{rank},
         longest_held_{2 * Scheduler::batch_seconds(ranks)},
         stop_{stop},
+        playing_{playing},
         exchange_{exchange} {}
 
   void run() {
@@ -39,6 +40,7 @@ class Worker {
         const std::int64_t trial = assignment_.numbers.shard.trial(batch.case_index, slot);
         const TrialKey key{static_cast<std::int32_t>(batch.case_index),
                            static_cast<std::int32_t>(trial)};
+        playing_ = key;
         assignment_.numbers.isolates != 0 ? play_in_child(key) : play(key);
       }
       batch = deliver(stop_ ? Report::Status::stopped : Report::Status::free);
@@ -117,6 +119,7 @@ class Worker {
   int rank_;
   double longest_held_;
   const std::atomic<bool>& stop_;
+  std::atomic<TrialKey>& playing_;
   const Exchange& exchange_;
   std::int32_t case_index_ = -1;
   Case case_;
@@ -171,11 +174,11 @@ Report Report::decode(std::string bytes) {
 }
 
 void work(const Catalog& catalog, const Assignment& assignment, int rank, int ranks,
-          const std::atomic<bool>& stop, const Exchange& exchange) {
+          const std::atomic<bool>& stop, std::atomic<TrialKey>& playing, const Exchange& exchange) {
   try {
     // A node may have another copy of a model file, or none.
     check_model_files(assignment.model_hashes, assignment.folder);
-    Worker{catalog, assignment, rank, ranks, stop, exchange}.run();
+    Worker{catalog, assignment, rank, ranks, stop, playing, exchange}.run();
   } catch (const std::exception& error) {
     exchange({{Report::Status::broken}, error.what()});
   }

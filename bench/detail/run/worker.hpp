@@ -8,6 +8,7 @@
 
 #include <atpomdp/bench/detail/episode/trial_runner.hpp>
 #include <atpomdp/bench/detail/store/manifest.hpp>
+#include <atpomdp/bench/detail/store/rows.hpp>
 
 namespace atpomdp::detail {
 
@@ -62,8 +63,8 @@ using Exchange = std::function<Batch(const Report&)>;
 
 // Runs batches until dismissed. A trial that throws, or twice kills its child process, becomes a
 // row of /failures. Any other error is reported, not thrown, so the coordinator always hears the
-// end of a rank.
+// end of a rank. It keeps `playing` at the trial that it last began, for another thread to read.
 void work(const Catalog& catalog, const Assignment& assignment, int rank, int ranks,
-          const std::atomic<bool>& stop, const Exchange& exchange);
+          const std::atomic<bool>& stop, std::atomic<TrialKey>& playing, const Exchange& exchange);
 
 }  // namespace atpomdp::detail

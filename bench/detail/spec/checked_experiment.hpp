@@ -29,7 +29,7 @@ struct CheckedExperiment {
   Manifest manifest;
   std::vector<Cost> costs;                   // of each case
   int most_threads = 0;                      // the greatest `threads` setting of any case
-  std::uint64_t most_memory = 0;             // the greatest cap of any case
+  std::uint64_t most_memory = 0;             // that the searches of any one case may take
   std::uint64_t most_given_memory = 0;       // and of those that set their own
   std::vector<std::filesystem::path> files;  // the experiment, and those of its models
   std::vector<std::string> warnings;

@@ -63,6 +63,7 @@ void each_later_column(auto& manifest, auto visit) {
   visit("launches/flags", manifest.launches, &LaunchRow::flags);
   visit("launches/library_flags", manifest.launches, &LaunchRow::library_flags);
   visit("launches/memory", manifest.launches, &LaunchRow::memory);
+  visit("launches/other_build_hosts", manifest.launches, &LaunchRow::other_build_hosts);
   visit("interruptions/case", manifest.interruptions, &Interruption::case_index);
   visit("interruptions/trial", manifest.interruptions, &Interruption::trial);
   visit("interruptions/launch", manifest.interruptions, &Interruption::launch);

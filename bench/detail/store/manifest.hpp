@@ -49,7 +49,8 @@ struct LaunchRow {
   std::string compiler{};
   std::string flags{};  // of the program, which may be a user's
   std::string library_flags{};
-  std::int64_t memory = 0;  // what the memory caps were lowered to, or 0
+  std::int64_t memory = 0;          // what the memory caps were lowered to, or 0
+  std::string other_build_hosts{};  // where a rank's program was not the same as rank 0's
 
   // Each kind that its nodes had.
   [[nodiscard]] std::vector<std::string> cpus() const;

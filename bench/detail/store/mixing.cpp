@@ -79,11 +79,14 @@ CodeComparison join_fingerprints(Manifest& whole, const Manifest& part, const Ta
 
 std::vector<std::string> launch_differences(const Manifest& manifest, bool is_starting) {
   std::vector<std::string> warnings;
+  const auto counts = [&](const LaunchRow& launch) {
+    return launch.trials > 0 || (is_starting && &launch == &manifest.launches.back());
+  };
   // An empty value is one that an earlier format did not store.
   const auto compare = [&](std::string_view what, auto value_of, std::string_view effect) {
     std::vector<std::string> values;
     for (const LaunchRow& launch : manifest.launches) {
-      if (launch.trials == 0 && !(is_starting && &launch == &manifest.launches.back())) continue;
+      if (!counts(launch)) continue;
       for (const std::string& value : value_of(launch)) {
         if (!value.empty() && std::ranges::count(values, value) == 0) values.push_back(value);
       }
@@ -100,6 +103,15 @@ std::vector<std::string> launch_differences(const Manifest& manifest, bool is_st
   compare("compilers", field(&LaunchRow::compiler), kOfBuilds);
   compare("compiler flags", field(&LaunchRow::flags), kOfBuilds);
   compare("flags of the library", field(&LaunchRow::library_flags), kOfBuilds);
+  const auto uneven = std::ranges::find_if(manifest.launches, [&](const LaunchRow& launch) {
+    return counts(launch) && !launch.other_build_hosts.empty();
+  });
+  if (uneven != manifest.launches.end()) {
+    warnings.push_back(fmt::format(
+        "in launch {}, ranks on {} have another build of the program than rank 0, whose "
+        "fingerprints and flags alone are stored",
+        uneven - manifest.launches.begin(), uneven->other_build_hosts));
+  }
   compare(
       "memory caps",
       [](const LaunchRow& row) {

@@ -2,7 +2,12 @@ cmake_minimum_required(VERSION 3.22)
 project(atpomdp VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "A POMDP planner that proves its answer, with an HPC benchmarking suite")
 
-option(ATPOMDP_SUITE "Build the command line, which needs MPI and HDF5" ${PROJECT_IS_TOP_LEVEL})
+if(SKBUILD)
+  include(cmake/PipDefaults.cmake)
+endif()
+option(ATPOMDP_SUITE "Build the command line, which needs HDF5" ${PROJECT_IS_TOP_LEVEL})
+option(ATPOMDP_MPI "Let the command line run on several ranks, which needs MPI" ON)
+option(ATPOMDP_PYTHON "Build the Python module, which needs nanobind" OFF)
 option(ATPOMDP_TESTS "Build the tests, which need Boost.Test" ${PROJECT_IS_TOP_LEVEL})
 option(ATPOMDP_MICRO "Build the microbenchmarks, which need Google Benchmark" ${PROJECT_IS_TOP_LEVEL})
 option(ATPOMDP_INSTALL "Add the rules for cmake --install" ${PROJECT_IS_TOP_LEVEL})
@@ -35,6 +40,9 @@ target_link_libraries(atpomdp_planners INTERFACE
 
 if(ATPOMDP_SUITE)
   add_subdirectory(bench)
+endif()
+if(ATPOMDP_PYTHON)
+  add_subdirectory(python)
 endif()
 
 # The examples are projects of their own. This target only tells clang-tidy how they compile.

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Uses the project as a new user would: outside the checkout, and in a path with a space.
 #   install  cmake --install, moved elsewhere, and the examples built against it
-#   deb      the Debian package with the wheel
-#   git      a clone, pip and FetchContent, all from a git URL (so they see only what is committed)
+#   deb      the Debian package, and the wheel with no compiler
+#   git      pip, a clone and FetchContent, all from a git URL (so they see only what is committed)
 set -euo pipefail
 checkout=$PWD
 # shellcheck source=jobs/local.sh
@@ -11,7 +11,7 @@ source jobs/local.sh
 scratch=$(mktemp -d "${TMPDIR:-/tmp}/atpomdp user.XXXXXX")
 installed_deb=false
 trap 'rm -rf "$scratch"; if $installed_deb; then dpkg --purge atpomdp; fi' EXIT
-unset ATPOMDP_BIN
+unset ATPOMDP_BIN PYTHONPATH
 CMAKE_BUILD_PARALLEL_LEVEL=${CMAKE_BUILD_PARALLEL_LEVEL:-$(count_cores)}
 export CMAKE_GENERATOR=Ninja CMAKE_BUILD_PARALLEL_LEVEL
 planners_alone=(--no-warn-unused-cli -DCMAKE_DISABLE_FIND_PACKAGE_{MPI,HDF5,Boost,benchmark}"=ON")
@@ -60,11 +60,21 @@ run_without_suite() {
   [[ ! $(ldd "$1") =~ lib(mpi|hdf5|boost|benchmark) ]] || fail "$1 links ${BASH_REMATCH[0]}"
 }
 
-# new_python REQUIREMENT
+pip_install() { python/bin/python -m pip install --quiet --disable-pip-version-check "$@"; }
+
+# new_python REQUIREMENT [FLAG]...
 new_python() {
   python3 -m venv python
-  python/bin/python -m pip install --quiet --disable-pip-version-check "$1"
+  pip_install "$@"
   PATH=$scratch/python/bin:$PATH
+}
+
+# The README's ten lines, with nothing on the PATH.
+plan_in_python() {
+  awk '/^```/ { is_code = $0 == "```python"; next } is_code' "$checkout/README.md" >readme.py
+  [[ $(env -i python/bin/python readme.py | grep -c 'guarantee certified') == 5 ]] ||
+    fail "the README's Python does not give five certified actions"
+  cp -r "$checkout/docs/examples/python" own
 }
 
 check_install() {
@@ -92,7 +102,17 @@ check_deb() {
   ./run package
   cp build/packages/*.{deb,whl} "$scratch"
   cd "$scratch"
-  new_python ./*.whl
+  CC=false CXX=false new_python ./*.whl
+  plan_in_python
+  local borrowed
+  borrowed=$(ldd python/lib/*/site-packages/_atpomdp/_native*.so | grep -vF "$scratch/" |
+    grep -vE 'linux-vdso|ld-linux|lib(c|m|z|gcc_s|stdc\+\+)\.so') || true
+  [[ -z $borrowed ]] || fail "the wheel needs libraries that it does not hold: $borrowed"
+  own/machine.py run own/machine.toml -o own.h5 --trials 2 --quiet
+  atpomdp-report own.h5 -o own-report
+  launch_locally 2 own/machine.py run own/machine.toml -o two.h5 2>said.txt || true
+  grep -q 'built without MPI' said.txt || fail "the wheel does not say that it lacks MPI"
+
   local prefix=/usr depends
   depends=$(dpkg-deb --field ./*.deb Depends)
   for package in libhdf5-103 libopenmpi3 openmpi-bin libfmt-dev; do
@@ -114,11 +134,21 @@ check_deb() {
 }
 
 check_git() {
-  ./run setup compiler planners suite packaging python
+  ./run setup compiler planners suite packaging python bindings
   local url=file://${checkout// /%20} commit
   commit=$(git rev-parse HEAD)
   cd "$scratch"
-  new_python "git+$url@$commit#subdirectory=analysis"
+  # These only let ccache reuse the objects of the test stage.
+  CCACHE_BASEDIR=$(cd "${TMPDIR:-/tmp}" && pwd -P) CC=cc CXX=c++ CMAKE_ARGS=${ATPOMDP_CMAKE_FLAGS-} \
+    new_python "git+$url@$commit" --config-settings build-dir=build
+  plan_in_python
+  to_report own own/machine.py own/machine.toml
+  python -c 'import atpomdp; assert set(atpomdp.load("own.h5").trials["rank"]) == {0, 1}'
+
+  # The reports alone take its place, and the rest of this check uses them.
+  CC=false CXX=false pip_install "git+$url@$commit#subdirectory=analysis"
+  python -c 'import atpomdp; atpomdp.plan' 2>said.txt || true
+  grep -q 'needs the planners' said.txt || fail "the reports do not say how to get a planner"
 
   git clone --quiet "$url" clone
   # With paths relative to the clone, ccache has every object from the test stage.
@@ -138,8 +168,8 @@ FetchContent_MakeAvailable(atpomdp)
 add_subdirectory(../examples/\${EXAMPLE} example)
 END
   # Unoptimised and in one piece, since this checks only that the targets link and run.
-  build fetcher fetched -DEXAMPLE=control_loop -DCMAKE_BUILD_TYPE=None -DCMAKE_UNITY_BUILD=ON \
-    -DATPOMDP_INLINE=OFF "${planners_alone[@]}"
+  build fetcher fetched -DEXAMPLE=control_loop -DCMAKE_BUILD_TYPE=None \
+    -DCMAKE_UNITY_BUILD_BATCH_SIZE=0 -DATPOMDP_INLINE=OFF "${planners_alone[@]}"
   run_without_suite "$(program_in fetched/example)"
   # The clone has just compiled the suite, so here it is enough that its targets resolve.
   cmake -S fetcher -B fetched-suite -DEXAMPLE=model -DATPOMDP_SUITE=ON >/dev/null

@@ -1,6 +1,4 @@
 # The part of atpomdp::bench that runs experiments: their files, their ranks and their results.
-set(MPI_CXX_SKIP_MPICXX ON)
-find_package(MPI REQUIRED COMPONENTS CXX)
 find_package(HDF5 REQUIRED COMPONENTS C)
 find_package(OpenMP REQUIRED COMPONENTS CXX)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
@@ -25,10 +23,24 @@ atpomdp_tell_flags(atpomdp_bench)
 
 file(GLOB sources CONFIGURE_DEPENDS detail/run/*.cpp detail/spec/*.cpp detail/store/*.cpp
      detail/tune/*.cpp)
+list(FILTER sources EXCLUDE REGEX "/world(_alone)?\\.cpp$")
 target_sources(atpomdp_bench PRIVATE "${build_info}.cpp" ${sources})
 target_link_libraries(atpomdp_bench PRIVATE
-  HDF5::HDF5 MPI::MPI_CXX OpenMP::OpenMP_CXX OpenSSL::Crypto Threads::Threads
-  tomlplusplus::tomlplusplus ZLIB::ZLIB)
+  HDF5::HDF5 OpenMP::OpenMP_CXX OpenSSL::Crypto Threads::Threads tomlplusplus::tomlplusplus ZLIB::ZLIB)
+
+# One file knows MPI, and another takes its place in a build without it.
+if(ATPOMDP_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI REQUIRED COMPONENTS CXX)
+  target_sources(atpomdp_bench PRIVATE detail/run/world.cpp)
+  target_link_libraries(atpomdp_bench PRIVATE MPI::MPI_CXX)
+elseif(ATPOMDP_TESTS)
+  message(FATAL_ERROR "The tests of the command line need MPI. Add -DATPOMDP_TESTS=OFF.")
+else()
+  target_sources(atpomdp_bench PRIVATE detail/run/world_alone.cpp)
+endif()
+set_source_files_properties("${build_info}.cpp" detail/run/world.cpp detail/run/world_alone.cpp
+                            PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 atpomdp_test(experiment
   SOURCES tests/race_tests.cpp tests/scheduler_tests.cpp tests/spec_tests.cpp tests/store_tests.cpp

@@ -3,7 +3,7 @@
 # Headers sit beside their sources. These links let <atpomdp/core/...> find them before install.
 set(ATPOMDP_INCLUDE_DIR "${PROJECT_BINARY_DIR}/include")
 file(MAKE_DIRECTORY "${ATPOMDP_INCLUDE_DIR}/atpomdp")
-foreach(layer core solvers domains catalog bench)
+foreach(layer core solvers domains catalog bench python)
   file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${layer}" "${ATPOMDP_INCLUDE_DIR}/atpomdp/${layer}" SYMBOLIC)
 endforeach()
 
@@ -12,7 +12,8 @@ function(atpomdp_compile_options target)
   # Fused multiply-adds would make results depend on the processor.
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -ffp-contract=off -fno-math-errno
                          $<$<BOOL:${ATPOMDP_WERROR}>:-Werror>)
-  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  # Most of a small file's time goes to its headers, so several are compiled as one.
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF UNITY_BUILD ON)
 endfunction()
 
 # Declares the library atpomdp::NAME from the sources that follow.

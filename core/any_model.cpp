@@ -6,6 +6,16 @@
 
 namespace atpomdp {
 
+AnyModel::AnyModel(std::shared_ptr<const detail::ErasedModel> erased, const Abilities& abilities,
+                   std::size_t actions, double discount, Interval reward_range)
+    : erased_{std::move(erased)},
+      abilities_{abilities},
+      actions_{actions},
+      discount_{discount},
+      reward_range_{reward_range} {
+  check();
+}
+
 void AnyModel::check() const {
   if (actions_ == 0 && !abilities_.continuous_actions)
     throw InputError{"a model needs at least one action"};

@@ -39,6 +39,10 @@ class AnyModel {
   template <class Model>
   static AnyModel referring_to(const Model&&) = delete;
 
+  // Not a stable interface. It serves a model whose abilities are known only at run time.
+  AnyModel(std::shared_ptr<const detail::ErasedModel> erased, const Abilities& abilities,
+           std::size_t actions, double discount, Interval reward_range);
+
   [[nodiscard]] const Abilities& abilities() const { return abilities_; }
   [[nodiscard]] std::type_index type() const { return erased_->type(); }
   // The model itself, or null if it has another type.

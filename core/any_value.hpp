@@ -66,7 +66,8 @@ class AnyValue {
   // The same, to be changed. Other copies keep the value that they had.
   template <class T>
   [[nodiscard]] T& edit() {
-    if (shared_.use_count() > 1) set(get<T>());
+    // An AnyValue stands for itself, and whoever knows its type will make the copy.
+    if (!std::same_as<T, AnyValue> && shared_.use_count() > 1) set(get<T>());
     return const_cast<T&>(get<T>());
   }
 

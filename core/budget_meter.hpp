@@ -5,6 +5,7 @@
 
 #include <atpomdp/core/budget.hpp>
 #include <atpomdp/core/detail/stopwatch.hpp>
+#include <atpomdp/core/detail/watch.hpp>
 
 namespace atpomdp {
 
@@ -24,6 +25,7 @@ class BudgetMeter {
 
   // Whether time has run out or the search was cancelled. Any thread may ask.
   [[nodiscard]] bool interrupted() const {
+    if (budget_.cancel != nullptr) detail::Watch::note_pulse();
     return (budget_.cancel != nullptr && budget_.cancel->load(std::memory_order_relaxed)) ||
            (budget_.seconds && seconds() >= *budget_.seconds);
   }

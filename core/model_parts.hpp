@@ -164,6 +164,7 @@ struct Abilities {
       false;  // whether states or observations may hold any outside themselves
   bool separate_sensor = false;
   bool target = false;
+  bool single_threaded = false;  // whether a catalog must keep its solvers to one thread
 };
 
 }  // namespace atpomdp

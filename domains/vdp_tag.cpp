@@ -133,9 +133,13 @@ std::string VdpTag::action_name(const Action& action) {
 }
 
 VdpTag::Action VdpTag::parse_action(const std::string& text) {
-  constexpr std::string_view kLook = "/look";
-  const bool look = text.ends_with(kLook);
-  const Parameters angle{{"an angle", text.substr(0, text.size() - (look ? kLook.size() : 0))}};
+  const std::size_t slash = text.find('/');
+  const Parameters angle{{"an angle", text.substr(0, slash)}};
+  const std::string rest = slash == std::string::npos ? "0" : text.substr(slash + 1);
+  const bool look = rest == "look" || rest == "1";
+  if (!look && rest != "0")
+    throw InputError{
+        fmt::format("an action is ANGLE, ANGLE/look, or its two numbers, not '{}'", text)};
   return {angle.real("an angle", -1e9, 1e9), look};
 }
 

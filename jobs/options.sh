@@ -140,6 +140,8 @@ find_programs() {
 
   local checkout=${jobs_folder%/*} given=${program:-${ATPOMDP_BIN-}}
   if [[ -n $given ]]; then
+    [[ ! -f $given || -x $given ]] ||
+      refuse "cannot run the program '$given': a script needs a #! line, and chmod +x"
     program=$(first_program "$given" "./$given") || refuse "cannot run the program '$given'"
   else
     program=$(first_program "$(dirname -- "$0")/atpomdp" "$checkout/build/bin/atpomdp" atpomdp) ||

@@ -134,6 +134,17 @@ class Agent {
     ++step_;
   }
 
+  // Takes back an act() that was cancelled or threw, so that it can be called again. The belief
+  // stays, and the solver forgets what it had learned.
+  void retract() {
+    lookahead_.clear();
+    solver_.reset();
+    pending_.reset();
+    last_step_.reset();
+  }
+
+  // Whether a check is running on another thread.
+  [[nodiscard]] bool is_checking() const { return lookahead_.is_running(); }
   // Between act() and observe(): waits for the check to end, and gives what it found.
   const std::vector<Skip>& skips() { return lookahead_.finish(); }
   // How long the last check ran. It waits for one that is still running.

@@ -18,6 +18,10 @@ test_program(tracking docs/examples/tracking/tracking.cpp bench)
 test_program(faulty bench/tests/faulty_suite.cpp bench)
 target_compile_options(test-faulty PRIVATE -O0)
 
+# The program as a build without MPI has it. Its own World comes before the library's.
+test_program(alone bench/main.cpp bench)
+target_sources(test-alone PRIVATE "${PROJECT_SOURCE_DIR}/bench/detail/run/world_alone.cpp")
+
 add_library(site-mocks MODULE tests/site_mocks.cpp)
 atpomdp_compile_options(site-mocks)
 target_link_libraries(site-mocks PRIVATE MPI::MPI_CXX ${CMAKE_DL_LIBS})

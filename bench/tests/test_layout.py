@@ -14,6 +14,7 @@ MAY_INCLUDE = {
     "domains": {"core", "domains"},
     "catalog": {"core", "solvers", "domains", "catalog", "detail"},
     "bench": {"core", "solvers", "domains", "catalog", "bench"},
+    "python": {"core", "solvers", "domains", "catalog", "bench", "python"},
 }
 SOURCES = {
     path.relative_to(ROOT): path.read_text()
@@ -40,6 +41,15 @@ def test_layers_depend_one_way_and_no_folders_form_a_cycle():
             uses[folder(path)] |= {folder(header)} - {folder(path)}
     order = list(graphlib.TopologicalSorter(uses).static_order())  # raises on a cycle
     assert order.index("bench/episode") < order.index("bench/run") < order.index("bench/cli")
+
+
+def test_the_bindings_need_the_command_line_only_for_their_suite():
+    users = [
+        path.name
+        for path, text in SOURCES.items()
+        if path.parts[0] == "python" and "<atpomdp/bench/" in text
+    ]
+    assert users == ["suite.cpp"]
 
 
 def test_a_header_with_no_public_name_is_under_detail():

@@ -195,3 +195,12 @@ def test_a_slip_in_a_model_gets_a_compile_error_in_words(tmp_path):
     errors = subprocess.run(command, capture_output=True, text=True, check=False).stderr
     errors = "\n".join(line for line in errors.splitlines() if "error:" in line)
     assert [words for words in SLIPS.values() if words not in errors] == []
+
+
+def test_a_build_without_mpi_runs_on_one_rank_and_says_what_more_would_need(mixed, reference, out):
+    alone = user_program("alone")
+    refused = atpomdp("run", mixed, "-o", out, program=alone, ranks=2, code=2)
+    assert "started 2 tasks, but this copy of atpomdp was built without MPI" in refused.stderr
+    assert not out.exists()
+    atpomdp("run", mixed, "-o", out, program=alone)
+    assert_same_rows(read(out), reference)

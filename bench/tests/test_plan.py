@@ -5,7 +5,7 @@ import resource
 import subprocess
 
 import pytest
-from harness import COIN, atpomdp, experiment, refusal, write
+from harness import COIN, PROGRAM, atpomdp, experiment, refusal, write
 
 # The tiger's optimal values at horizon 4, by enumeration.
 TIGER = [1.795544219, -42.80569, -42.80569]
@@ -73,6 +73,48 @@ def test_a_history_and_its_belief_give_the_same_values():
     after = plan("tiger", "--solver", "exact", "--horizon", 3, "--history", "listen:tiger-left")
     given = plan("tiger", "--solver", "exact", "--horizon", 3, "--belief", "0.85,0.15")
     assert bounds(after, "lower") == pytest.approx(bounds(given, "lower"))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.25,0.75",
+        "[0.25, 0.75]\n",
+        "# p\n2.5e-01\n7.5e-01\n",
+        "\ufeff0.25\t0.75\r\n",
+        "0.25,\n0.75,\n",
+    ],
+)
+def test_a_belief_is_read_from_a_file_or_standard_input(text, tmp_path):
+    command = ["plan", "tiger", "--horizon", "3", "--json", "--belief"]
+    wanted = json.loads(atpomdp(*command, "0.25,0.75").stdout)["actions"]
+    from_file = atpomdp(*command, write(tmp_path / "p, q.txt", text)).stdout
+    piped = subprocess.check_output([PROGRAM, *command, "-"], input=text.encode())
+    assert json.loads(from_file)["actions"] == json.loads(piped)["actions"] == wanted
+
+
+def test_a_belief_too_long_for_an_argument_fits_a_file(tmp_path):
+    states = 49 * 2**8 + 1
+    belief = write(tmp_path / "belief", f"{1 / states!r}\n" * states)
+    assert belief.stat().st_size > 128 * 1024
+    assert "certified" in atpomdp("plan", "rocksample", "--horizon", 1, "--belief", belief).stdout
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("0.5\nhalf\n", "belief:2: 'half' is not a probability"),
+        ("0.5,,0.5", "belief:1: a probability is missing"),
+        ("1.5 -0.5", "'-0.5' is not a probability"),
+        ("0,5\n0,5\n", "4 probabilities, but the model has 2 states"),
+        ("# nothing\n", "holds no belief"),
+        (None, "cannot read"),
+    ],
+)
+def test_a_belief_file_that_will_not_do_is_named(text, words, tmp_path):
+    if text is not None:
+        write(tmp_path / "belief", text)
+    assert words in refusal("plan", "tiger", "--horizon", 1, "--belief", tmp_path / "belief")
 
 
 def test_a_search_that_is_cut_off_says_what_it_can_lose():

@@ -115,7 +115,11 @@ Parameters SolverTable::complete(const std::string& name, const Parameters& sett
 
 AnySolver<AnyModel> SolverTable::make(const std::string& name, const AnyModel& model,
                                       const Parameters& settings, const std::string& label) const {
-  if (const Factory* found = factory(name, model)) return (*found)(model, settings);
+  if (const Factory* found = factory(name, model)) {
+    Parameters fitted = settings;
+    if (model.abilities().single_threaded) fitted.set("threads", "1");
+    return (*found)(model, fitted);
+  }
   const std::optional<Needs>& needs = rows_.at(name).needs;
   const std::string lacks = needs ? in_words(lacking(*needs, model.abilities())) : find(name).needs;
   std::vector<std::string> others = names_of(listed_);

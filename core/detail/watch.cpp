@@ -15,6 +15,7 @@ Watch::Watch(Options options)
 Watch::~Watch() { current_watch = outer_; }
 
 void Watch::note_set_up(std::string_view task, double share) {
+  note_pulse();
   for (const Watch* watch = current_watch; watch != nullptr; watch = watch->outer_) {
     const Options& options = watch->options_;
     if ((options.cancel != nullptr && options.cancel->load(std::memory_order_relaxed)) ||
@@ -28,6 +29,13 @@ void Watch::note_set_up(std::string_view task, double share) {
 void Watch::note_search(std::span<const Interval> actions, std::uint64_t closed_edges) {
   if (current_watch != nullptr && current_watch->options_.on_search)
     current_watch->options_.on_search(actions, closed_edges);
+}
+
+void Watch::note_pulse() {
+  for (const Watch* watch = current_watch; watch != nullptr; watch = watch->outer_) {
+    if (watch->options_.on_pulse) watch->options_.on_pulse();
+    if (watch->options_.is_alone) break;
+  }
 }
 
 bool Watch::has_spent(double share) {

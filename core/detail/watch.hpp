@@ -29,6 +29,9 @@ class Watch {
     std::optional<double> seconds{};  // that set-up may take
     std::function<void(std::string_view task, double share)> on_set_up{};
     std::function<void(std::span<const Interval> actions, std::uint64_t closed_edges)> on_search{};
+    // Called whenever set-up, or a search that can be cancelled, looks whether it must end. It may
+    // set `cancel`, and must not throw.
+    std::function<void()> on_pulse{};
     bool is_alone = false;  // whether the watches around it hear nothing
   };
 
@@ -40,6 +43,7 @@ class Watch {
   // `share` is how much of the task is done. Throws Interrupted if set-up must end.
   static void note_set_up(std::string_view task, double share);
   static void note_search(std::span<const Interval> actions, std::uint64_t closed_edges);
+  static void note_pulse();
   // Whether set-up has had this share of its time.
   [[nodiscard]] static bool has_spent(double share);
 

@@ -97,6 +97,10 @@ BOOST_AUTO_TEST_CASE(editing_a_value_leaves_its_copies_alone) {
   value.edit<Numbers>().push_back(3);
   BOOST_TEST(copy.get<Numbers>().size() == 2U);
   BOOST_TEST(value.get<Numbers>().size() == 3U);
+  AnyValue third = copy;
+  third.edit<AnyValue>().edit<Numbers>().clear();
+  BOOST_TEST(third.get<Numbers>().empty());
+  BOOST_TEST(copy.get<Numbers>().size() == 2U);
   value.set(7);
   BOOST_TEST(value.get<int>() == 7);
   BOOST_CHECK_THROW((void)value.get<double>(), std::bad_cast);

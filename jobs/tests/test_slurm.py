@@ -45,6 +45,15 @@ def test_a_hybrid_job_spans_both_nodes_and_reports(cluster, slurm):
     assert (cluster.folder / RESULTS).with_suffix(".log").exists()
 
 
+def test_a_python_script_serves_as_the_program(cluster, slurm):
+    example = JOBS.parent / "docs/examples/python/machine.py"
+    flags = ["--ranks", 2, "--trials", 4, "--program", example, "--no-report"]
+    (job,) = submit(cluster, example.with_suffix(".toml"), *flags)
+    assert slurm.finish(job) == "COMPLETED", cluster.logs()
+    assert cluster.column(RESULTS, "launches/ranks") == [2]
+    assert len(cluster.column(RESULTS, "trials/return")) == 6 * 4
+
+
 def test_ranks_and_threads_are_pinned_where_slurm_pins(tmp_path, environment):
     if len(os.sched_getaffinity(0)) < max(2, os.cpu_count()):
         skip_outside_ci("pinning needs two cores, and the use of the whole machine")

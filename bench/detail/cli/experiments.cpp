@@ -5,10 +5,10 @@
 #include <memory>
 
 #include <atpomdp/bench/detail/run/launch.hpp>
+#include <atpomdp/bench/detail/run/launcher.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/run/replay.hpp>
 #include <atpomdp/bench/detail/run/summary.hpp>
-#include <atpomdp/bench/detail/run/world.hpp>
 #include <atpomdp/bench/detail/store/merge.hpp>
 #include <atpomdp/bench/detail/tune/tune.hpp>
 #include <atpomdp/core/error.hpp>

@@ -7,11 +7,10 @@
 #include <atpomdp/bench/detail/cli/commands.hpp>
 #include <atpomdp/bench/detail/cli/common.hpp>
 #include <atpomdp/bench/detail/cli/list.hpp>
-#include <atpomdp/bench/detail/episode/model_facts.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/store/output.hpp>
 #include <atpomdp/catalog/catalog.hpp>
-#include <atpomdp/domains/files/write.hpp>
+#include <atpomdp/catalog/detail/model_facts.hpp>
 
 namespace atpomdp::detail {
 namespace {
@@ -25,21 +24,6 @@ struct Arguments {
   bool json = false;
   bool markdown = false;
 };
-
-std::vector<std::string> optional_parts(const Abilities& has) {
-  std::vector<std::string> parts;
-  for (const auto& [name, present] : {std::pair{"legal_actions", has.legal_actions},
-                                      {"preferred_actions", has.preferred_actions},
-                                      {"history", has.history},
-                                      {"rollout_policy", has.rollout_policy},
-                                      {"belief_policy", has.belief_policy},
-                                      {"value_estimate", has.value_estimate},
-                                      {"lower_bound", has.lower_bound},
-                                      {"upper_bound", has.upper_bound}}) {
-    if (present) parts.emplace_back(name);
-  }
-  return parts;
-}
 
 Json describe(const Catalog& catalog, const std::string& source, const AnyModel& model) {
   const Abilities& has = model.abilities();
@@ -96,14 +80,8 @@ int export_model(const Catalog& catalog, const Arguments& arguments) {
     throw InputError{fmt::format("only an explicit model can be exported, and '{}' is not one",
                                  arguments.model.source)};
   warn(loaded.warnings);
-  if (start_is_seen(model)) warn({"a .pomdp file cannot say that part of the start state is seen"});
-  if (model.rows().has_legal_actions())
-    warn({"a .pomdp file cannot say which actions are legal, so it holds them all"});
-  const Names names{
-      .state = [&](Index state) { return model.state_name(AnyModel::state_at(state)); },
-      .action = [&](Index action) { return model.action_name(action); },
-      .observation = [&](Index observation) { return name_of_observation(model, observation); }};
-  write_file(arguments.output, [&](std::ostream& out) { write_pomdp(model.rows(), names, out); });
+  warn(export_warnings(model));
+  write_file(arguments.output, [&](std::ostream& out) { export_pomdp(model, out); });
   return 0;
 }
 

@@ -6,14 +6,15 @@
 #include <memory>
 #include <optional>
 
+#include <atpomdp/bench/detail/cli/belief_input.hpp>
 #include <atpomdp/bench/detail/cli/commands.hpp>
 #include <atpomdp/bench/detail/cli/common.hpp>
 #include <atpomdp/bench/detail/cli/plan_output.hpp>
-#include <atpomdp/bench/detail/episode/model_facts.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/run/signals.hpp>
 #include <atpomdp/bench/detail/run/status_line.hpp>
 #include <atpomdp/bench/detail/store/output.hpp>
+#include <atpomdp/catalog/detail/model_facts.hpp>
 #include <atpomdp/catalog/detail/names.hpp>
 #include <atpomdp/solvers/detail/bounds/graphviz.hpp>
 
@@ -58,7 +59,7 @@ int plan(const Catalog& catalog, const Build& build, const PlanArguments& argume
              catalog.solver_table().complete(arguments.solver, arguments.settings, &warnings)};
   which.steps = static_cast<int>(which.settings.integer("horizon"));
   which.model.history = arguments.history;
-  which.model.belief = arguments.belief;
+  which.model.belief = read_belief(arguments.belief);
   if (!which.settings.has("threads"))
     which.settings.set("threads", std::to_string(fitted_threads()));
   if (const auto cap = memory_cap(catalog.solver_table().find(which.solver), which.settings))
@@ -72,25 +73,15 @@ int plan(const Catalog& catalog, const Build& build, const PlanArguments& argume
 
   const auto [model, files, model_warnings] = load_model(catalog, which.model);
   check_not_an_input(arguments.tree, {files.begin(), files.end()});
+  check_not_an_input(arguments.tree, {arguments.belief});
   const StopSignals signals;
   std::optional<StatusLine> status{std::in_place, "setting up", &signals.flag()};
   Player player{catalog, model, which,
                 episode_options(which.settings, which.steps, &signals.flag())};
   status.reset();
-  if (start_is_seen(model) && arguments.belief.empty() && arguments.history.empty()) {
-    warnings.emplace_back(
-        "this model shows the agent part of the start state; the decision is for before it does, "
-        "unless --belief says what was seen");
-  }
-  if (const double ended = player.chance_of_having_ended(); ended == 1) {
-    warnings.emplace_back("the episode has ended, so every action is worth 0");
-  } else if (ended > 0) {
-    warnings.push_back(fmt::format(
-        "the episode has ended with probability {:.6g}, which bounds and epsilon count as worth 0",
-        ended));
-  }
   warn(model_warnings);
   warn(warnings);
+  warn(start_warnings(model, player.start()));
 
   const bool is_limited = which.settings.has("time") || which.settings.has("max_edges");
   status.emplace(is_limited ? "planning"
@@ -160,7 +151,10 @@ void add_plan_command(CLI::App& app, const Catalog& catalog, const Build& build,
                                  fmt::join(names_of(catalog.solvers()), ", "), arguments->solver));
   command.add_option("--history", arguments->history, "Plans after these actions and observations")
       ->type_name("A:Z,A:Z");
-  command.add_option("--belief", arguments->belief, "Plans at this belief")->type_name("P,P,...");
+  command
+      .add_option("--belief", arguments->belief,
+                  "Plans at this belief, or at the one in a file; - is standard input")
+      ->type_name("P,P,...|FILE");
   command.add_option("--seed", arguments->seed, "The seed of a sampled solver (default 0)")
       ->type_name("N");
   command.add_option("--tree", arguments->tree, "Writes the searched tree as Graphviz")

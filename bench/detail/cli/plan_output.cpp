@@ -5,8 +5,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include <atpomdp/bench/detail/episode/model_facts.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
+#include <atpomdp/catalog/detail/model_facts.hpp>
 
 namespace atpomdp::detail {
 namespace {

@@ -7,12 +7,11 @@
 
 #include <atpomdp/bench/detail/cli/commands.hpp>
 #include <atpomdp/bench/detail/cli/common.hpp>
-#include <atpomdp/bench/detail/episode/model_facts.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/run/signals.hpp>
 #include <atpomdp/bench/detail/run/status_line.hpp>
 #include <atpomdp/catalog/catalog.hpp>
-#include <atpomdp/solvers/exact/detail/solve.hpp>
+#include <atpomdp/catalog/detail/solve_settings.hpp>
 
 namespace atpomdp::detail {
 namespace {
@@ -24,25 +23,19 @@ struct SolveArguments {
   bool json = false;
 };
 
-// The name of each end, and its words, in the order of Solution::End.
-constexpr std::array<std::array<const char*, 2>, 6> kEnds{
-    {{"gap", "the bounds are within the gap"},
-     {"time", "the time is up"},
-     {"edges", "the work budget is spent"},
-     {"memory", "the memory cap is reached; --memory raises it"},
-     {"interrupted", "it was interrupted"},
-     {"rounding", "nothing more narrows the bounds"}}};
+// In the order of Solution::End.
+constexpr std::array kEndsInWords{"the bounds are within the gap",
+                                  "the time is up",
+                                  "the work budget is spent",
+                                  "the memory cap is reached; --memory raises it",
+                                  "it was interrupted",
+                                  "nothing more narrows the bounds"};
 
-SolveOptions read_solve_options(const SolveArguments& arguments) {
-  const Parameters& given = arguments.settings;
-  SolveOptions options{.threads = fitted_threads(), .all_actions = arguments.all_actions};
-  if (given.has("horizon")) options.horizon = given.integer("horizon", 1, kLongestHorizon);
-  if (given.has("gap")) options.gap = given.real("gap", 0);
-  if (given.has("time")) options.budget.seconds = given.seconds("time");
-  if (given.has("max_edges")) options.budget.edges = given.integer("max_edges", 0);
-  if (given.has("threads")) options.threads = static_cast<int>(given.integer("threads", 1, 4096));
-  if (given.has("memory")) options.memory = given.bytes("memory");
-  options.memory = fitted_memory(options.memory, given.has("memory"));
+SolveOptions fitted_solve_options(const SolveArguments& arguments) {
+  SolveOptions options = read_solve_options(arguments.settings);
+  options.all_actions = arguments.all_actions;
+  if (!arguments.settings.has("threads")) options.threads = fitted_threads();
+  options.memory = fitted_memory(options.memory, arguments.settings.has("memory"));
   return options;
 }
 
@@ -57,7 +50,7 @@ void print_solution_json(const Solution& solution, const SolveOptions& options,
       {"action", solution.action ? Json(model.action_name(*solution.action)) : Json()},
       {"proved", solution.is_proved},
       {"restricted", solution.restricted},
-      {"stopped", kEnds.at(static_cast<std::size_t>(solution.end))[0]},
+      {"stopped", to_string(solution.end)},
       {"seconds", solution.seconds},
       {"setup_seconds", solution.setup_seconds},
       {"closed_edges", solution.closed_edges},
@@ -71,14 +64,14 @@ void print_solution(const Solution& solution, const SolveOptions& options, const
   fmt::print("horizon     {}\n", options.horizon ? std::to_string(*options.horizon) : "infinite");
   if (solution.action) fmt::print("action      {}\n", model.action_name(*solution.action));
   if (solution.restricted) fmt::print("restricted  to legal actions, now and at later steps\n");
-  fmt::print("stopped     {}\n", kEnds.at(static_cast<std::size_t>(solution.end))[1]);
+  fmt::print("stopped     {}\n", kEndsInWords.at(static_cast<std::size_t>(solution.end)));
   fmt::print("work        {} closed edges\n", solution.closed_edges);
   fmt::print("time        {}, with {} of set-up\n", duration_text(solution.seconds),
              duration_text(solution.setup_seconds));
 }
 
 int solve_model(const Catalog& catalog, const Build& build, const SolveArguments& arguments) {
-  SolveOptions options = read_solve_options(arguments);
+  SolveOptions options = fitted_solve_options(arguments);
   const ModelSpec spec = arguments.model.spec();
   const LoadedModel loaded = load_model(catalog, spec);
   const AnyModel& model = loaded.model;
@@ -90,8 +83,6 @@ int solve_model(const Catalog& catalog, const Build& build, const SolveArguments
   }
   warn(loaded.warnings);
   if (options.budget.seconds) warn(build.timing_warnings);
-  if (start_is_seen(model))
-    warn({"this model shows the agent part of the start state; the value is for before it does"});
 
   const StopSignals signals;
   options.budget.cancel = &signals.flag();
@@ -99,12 +90,7 @@ int solve_model(const Catalog& catalog, const Build& build, const SolveArguments
     const StatusLine status{"solving"};
     return solve(model.rows(), model.rows().start(), options);
   }();
-  if (!solution.action)
-    warn({"set-up did not finish, so the bounds are only those of the rewards"});
-  if (!solution.is_proved)
-    warn(
-        {"states may disagree on what is legal, so the bounds are estimates; --all-actions ignores "
-         "legality"});
+  warn(solution_warnings(model, solution, true));
   (arguments.json ? print_solution_json : print_solution)(solution, options, model);
   return signals.flag() ? kInterrupted : 0;
 }

@@ -30,7 +30,7 @@ Player::Player(const Catalog& catalog, AnyModel model, const Case& which,
 }
 
 FirstDecision Player::decide(std::uint64_t seed) {
-  reset_agent(Rng{seed}, start_belief());
+  begin_episode(agent_, Rng{seed}, belief_to_decide_at(model_, start_), start_);
   Choice choice = agent_.act();
   return {.decision = std::move(choice.decision),
           .skips = agent_.skips(),
@@ -64,33 +64,6 @@ TrialRecord Player::play(const TrialOptions& options, const std::optional<Contro
   return record;
 }
 
-std::optional<Belief> Player::start_belief() const {
-  if (start_.exact || !model_.abilities().finite_states) return start_.exact;
-  return model_.mdp().start();
-}
-
-double Player::chance_of_having_ended() const {
-  const std::optional<Belief> belief = start_belief();
-  if (!belief) return 0;
-  const ExplicitView mdp = model_.mdp();
-  double ended = 0;
-  double live = 0;
-  for (const auto& [state, probability] : belief->entries())
-    (mdp.terminal(state) ? ended : live) += probability;
-  return ended / (ended + live);
-}
-
-void Player::reset_agent(const Rng& rng, const std::optional<Belief>& belief) {
-  if (belief) {
-    agent_.reset(rng, *belief);
-  } else if (start_.particles) {
-    agent_.reset(rng, *start_.particles);
-  } else {
-    agent_.reset(rng);
-  }
-  for (const auto& [action, observation] : start_.history) agent_.recall(action, observation);
-}
-
 AnyValue Player::begin(Rng world, const Rng& mind, const std::optional<ControlValues>& control) {
   AnyValue state = start_.exact       ? AnyModel::state_at(start_.exact->sample(world))
                    : start_.particles ? start_.particles->resample(1, world).front()
@@ -101,7 +74,7 @@ AnyValue Player::begin(Rng world, const Rng& mind, const std::optional<ControlVa
   controlled_.reset();
   if (control) controlled_.emplace(*control, *belief, steps_);
   if (belief) belief = while_running(model_.mdp(), std::move(*belief));
-  reset_agent(mind, belief);
+  begin_episode(agent_, mind, belief, start_);
   if (auditor_) auditor_->begin(std::move(*belief));
   return state;
 }

@@ -30,12 +30,9 @@ class Player {
   // With `control`, the record has a controlled return.
   TrialRecord play(const TrialOptions& options, const std::optional<ControlValues>& control);
 
-  // The probability of the start belief's terminal states, or 0 if that is not known.
-  [[nodiscard]] double chance_of_having_ended() const;
+  [[nodiscard]] const Start& start() const { return start_; }
 
  private:
-  [[nodiscard]] std::optional<Belief> start_belief() const;
-  void reset_agent(const Rng& rng, const std::optional<Belief>& belief);
   AnyValue begin(Rng world, const Rng& mind, const std::optional<ControlValues>& control);
   AnyValue play_step(int step, const AnyValue& state, Rng world, bool trace, StepRecord& row);
   [[nodiscard]] double overrun(const StepRecord& row) const;

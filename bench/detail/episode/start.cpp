@@ -3,12 +3,9 @@
 #include <fmt/core.h>
 #include <algorithm>
 #include <charconv>
-#include <cmath>
-#include <numeric>
 #include <sstream>
 
-#include <atpomdp/bench/detail/episode/model_facts.hpp>
-#include <atpomdp/solvers/detail/tracker.hpp>
+#include <atpomdp/catalog/detail/model_facts.hpp>
 
 namespace atpomdp::detail {
 namespace {
@@ -44,14 +41,7 @@ Belief parse_belief(const std::string& text, std::size_t states) {
     weights.push_back(Parameters{{"each probability of the belief", item}}.real(
         "each probability of the belief", 0));
   }
-  if (weights.size() != states) {
-    throw InputError{fmt::format("the belief has {} probabilities, but the model has {} states",
-                                 weights.size(), states)};
-  }
-  const double sum = std::accumulate(weights.begin(), weights.end(), 0.0);
-  if (std::abs(sum - 1) > 1.0001e-4)
-    throw InputError{fmt::format("the belief sums to {}, not 1", sum)};
-  return Belief::from_dense(weights);
+  return checked_belief(weights, states);
 }
 
 std::vector<std::string> observation_names(const AnyModel& model) {
@@ -61,15 +51,12 @@ std::vector<std::string> observation_names(const AnyModel& model) {
   return names;
 }
 
-// Follows "A:Z,A:Z" from the model's start.
-Start after_history(const AnyModel& model, const std::string& history, std::size_t particles) {
+// Reads "A:Z,A:Z".
+Turns parse_history(const AnyModel& model, const std::string& history) {
   const Abilities& has = model.abilities();
   const std::vector<std::string> actions = action_names(model);
   const std::vector<std::string> observations = observation_names(model);
-  Start start;
-  Tracker tracker{model};
-  has.finite_states ? tracker.start_exact(model.mdp().start())
-                    : tracker.start_particles(10 * particles, Rng{}, std::nullopt);
+  Turns turns;
   for (const std::string& turn : split_at_commas(history)) {
     const std::size_t colon = turn.find(':');
     if (colon == std::string::npos) {
@@ -83,21 +70,9 @@ Start after_history(const AnyModel& model, const std::string& history, std::size
     const AnyValue observation =
         has.explicit_model ? model.observation_at(look_up(seen, observations, "observation"))
                            : model.parse_observation(seen);
-    start.history.emplace_back(action, observation);
-    tracker.update(action, observation);
-    if (tracker.met_the_impossible()) {
-      throw InputError{fmt::format(
-          "the history is impossible: at its step {}, '{}' cannot be observed after '{}'{}",
-          start.history.size(), seen, model.action_name(action),
-          has.legal_actions && !has.explicit_model ? ", or that action is not legal" : "")};
-    }
+    turns.emplace_back(action, observation);
   }
-  if (has.finite_states) {
-    start.exact = tracker.exact();
-  } else {
-    start.particles = *tracker.particles();
-  }
-  return start;
+  return turns;
 }
 
 }  // namespace
@@ -105,7 +80,8 @@ Start after_history(const AnyModel& model, const std::string& history, std::size
 Start given_start(const AnyModel& model, const ModelSpec& spec, std::size_t particles) {
   if (spec.history.empty() && spec.belief.empty()) return {};
   try {
-    if (spec.belief.empty()) return after_history(model, spec.history, particles);
+    if (spec.belief.empty())
+      return after_history(model, parse_history(model, spec.history), particles);
     if (!spec.history.empty()) throw InputError{"give a history or a belief, not both"};
     if (!model.abilities().finite_states)
       throw InputError{

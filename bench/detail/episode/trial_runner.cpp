@@ -6,8 +6,8 @@
 #include <nlohmann/json.hpp>
 
 #include <atpomdp/bench/detail/episode/fingerprint.hpp>
-#include <atpomdp/bench/detail/episode/model_facts.hpp>
 #include <atpomdp/bench/detail/episode/player.hpp>
+#include <atpomdp/catalog/detail/model_facts.hpp>
 #include <atpomdp/catalog/detail/names.hpp>
 #include <atpomdp/core/detail/parallel.hpp>
 

@@ -45,14 +45,20 @@ std::uint64_t build_id_among(std::span<const char> notes, std::size_t alignment)
 
 std::uint64_t build_id() {
   const auto look = [](dl_phdr_info* object, std::size_t /*size*/, void* found) {
-    for (const auto& segment : std::span{object->dlpi_phdr, object->dlpi_phnum}) {
+    const std::span segments{object->dlpi_phdr, object->dlpi_phnum};
+    const auto here = reinterpret_cast<std::uintptr_t>(&build_id_among) - object->dlpi_addr;
+    const auto holds_here = [here](const ElfW(Phdr) & segment) {
+      return segment.p_type == PT_LOAD && here - segment.p_vaddr < segment.p_memsz;
+    };
+    if (std::ranges::none_of(segments, holds_here)) return 0;
+    for (const auto& segment : segments) {
       if (segment.p_type != PT_NOTE) continue;
       // NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as numbers
       const auto* notes = reinterpret_cast<const char*>(object->dlpi_addr + segment.p_vaddr);
       if (const auto id = build_id_among({notes, segment.p_memsz}, segment.p_align == 8 ? 8 : 4))
         *static_cast<std::uint64_t*>(found) = id;
     }
-    return 1;  // the first object is the program, so look at no other
+    return 1;
   };
   std::uint64_t id = 0;
   ::dl_iterate_phdr(look, &id);

@@ -19,7 +19,8 @@ struct Build {
   explicit Build(const CompiledWith& program);
 };
 
-// The linker's digest of the running program, cut to 64 bits, or 0 if it left none.
+// The linker's digest of the program or the Python module that holds this code, cut to 64 bits, or
+// 0 if it left none.
 std::uint64_t build_id();
 
 }  // namespace atpomdp::detail

@@ -213,8 +213,10 @@ class Launch {
 // Tasks that each have a shard or an output of their own need no MPI, but a job script's share one.
 void mind_singleton(const World& world, const RunOptions& options) {
   const std::optional<std::string> fault = world.singleton_fault();
-  if (fault && is_in_job_script()) throw InputError{*fault};
-  if (fault && options.shard.count == 1) warn({*fault});
+  const bool is_whole = options.shard.count == 1;
+  if (fault && (is_in_job_script() || (is_whole && !World::is_built_with_mpi())))
+    throw InputError{*fault};
+  if (fault && is_whole) warn({*fault});
 }
 
 int lead(const Catalog& catalog, const Build& build, const RunOptions& options, World& world,

@@ -7,7 +7,9 @@
 #include <list>
 #include <set>
 
+#include <atpomdp/bench/detail/run/launcher.hpp>
 #include <atpomdp/core/detail/stopwatch.hpp>
+#include <atpomdp/core/error.hpp>
 
 // MPI's default handler aborts the job on an error, so no call below returns one.
 namespace atpomdp::detail {
@@ -35,21 +37,6 @@ void broadcast_bytes(void* bytes, std::size_t count) {
   });
 }
 
-std::optional<int> first_variable(std::initializer_list<const char*> names) {
-  for (const char* name : names) {
-    if (const char* value = std::getenv(name)) return std::atoi(value);
-  }
-  return std::nullopt;
-}
-
-// A batch script has SLURM_NTASKS too, though nothing has started that many.
-int launched_tasks() {
-  const bool is_in_step = first_variable({"SLURM_PROCID"}).value_or(0) > 0 ||
-                          first_variable({"SLURM_STEP_ID"}).value_or(-1) >= 0;
-  return first_variable({"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"})
-      .value_or(is_in_step ? first_variable({"SLURM_NTASKS"}).value_or(1) : 1);
-}
-
 }  // namespace
 
 struct World::Traffic {
@@ -67,12 +54,15 @@ struct World::Traffic {
   std::list<Transfer> receipts;
 };
 
-std::optional<int> launched_rank() {
-  return first_variable({"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK", "PALS_RANKID"});
-}
-
 World::World() : has_mpi_{launched_rank().has_value()}, traffic_{std::make_unique<Traffic>()} {
   if (!has_mpi_) return;
+  int was_started = 0;
+  MPI_Initialized(&was_started);
+  if (was_started != 0) {
+    throw InputError{
+        "MPI can be started only once in a process, and an earlier run or a library such as mpi4py "
+        "has started it. Launch each experiment by itself"};
+  }
   // Fingerprints and isolated trials fork, and the child never calls MPI.
   ::setenv("RDMAV_FORK_SAFE", "1", 0);
   ::setenv("OMPI_MCA_mpi_warn_on_fork", "0", 0);
@@ -83,6 +73,8 @@ World::World() : has_mpi_{launched_rank().has_value()}, traffic_{std::make_uniqu
   MPI_Comm_size(MPI_COMM_WORLD, &size_);
   if (level < MPI_THREAD_SERIALIZED) abort("this MPI library lacks MPI_THREAD_SERIALIZED");
 }
+
+bool World::is_built_with_mpi() { return true; }
 
 std::optional<std::string> World::singleton_fault() const {
   if (size_ > 1 || launched_tasks() <= 1) return std::nullopt;

@@ -12,10 +12,8 @@
 
 namespace atpomdp::detail {
 
-// The rank that mpirun or srun gave this process, if one of them started it.
-std::optional<int> launched_rank();
-
-// The ranks of a run. With no launcher there is one, and MPI is never started.
+// The ranks of a run. With no launcher there is one, and MPI is never started. A build
+// without MPI has world_alone.cpp in place of world.cpp, and always one rank.
 //
 // MPI's own waits spin a core, so all waits here sleep. Any thread may send and poll.
 class World {
@@ -31,6 +29,7 @@ class World {
   World& operator=(const World&) = delete;
   ~World();
 
+  [[nodiscard]] static bool is_built_with_mpi();
   [[nodiscard]] int rank() const { return rank_; }
   [[nodiscard]] int size() const { return size_; }
 

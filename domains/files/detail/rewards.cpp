@@ -32,6 +32,10 @@ void check_outcomes(const Source& source, const Tables& tables) {
 
 void set_rewards(const Source& source, Tables& tables, OutcomeReward reward) {
   if (reward.reads_observation) check_outcomes(source, tables);
+  set_rewards(tables, std::move(reward));
+}
+
+void set_rewards(Tables& tables, OutcomeReward reward) {
   const std::size_t actions = tables.action_names.size();
   const Entry any{0, 1};
   const auto over = [&](bool needed, std::span<const Entry> row) {

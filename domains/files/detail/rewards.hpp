@@ -16,6 +16,8 @@ struct OutcomeReward {
 
 // Averages the reward over the tables' transitions and observations. The tables keep the function
 // too if some step can pay other than its mean.
+void set_rewards(Tables& tables, OutcomeReward reward);
+// The same for a file, which is refused if that would take too long.
 void set_rewards(const Source& source, Tables& tables, OutcomeReward reward);
 
 }  // namespace atpomdp::detail

@@ -2,6 +2,7 @@
 
 #include <absl/strings/str_replace.h>
 #include <fmt/core.h>
+#include <sys/stat.h>
 #include <algorithm>
 #include <cerrno>
 #include <cstdio>
@@ -107,6 +108,10 @@ std::string to_utf8(std::string bytes, std::string* doubt) {
   return is_utf8(bytes) ? std::move(bytes) : from_latin1(bytes, doubt);
 }
 
+InputError unreadable(const std::string& name, std::string_view cause) {
+  return InputError{fmt::format("cannot read '{}': {}", name, cause)};
+}
+
 }  // namespace
 
 std::string decode_text(std::string bytes, std::string* doubt) {
@@ -120,33 +125,33 @@ std::string decode_text(std::string bytes, std::string* doubt) {
 
 std::string read_text(const std::filesystem::path& path, std::size_t most_bytes,
                       std::string* doubt) {
-  const auto refusal = [&](std::string_view cause) {
-    return InputError{fmt::format("cannot read '{}': {}", path.string(), cause)};
-  };
   const std::unique_ptr<std::FILE, int (*)(std::FILE*)> file{std::fopen(path.c_str(), "rb"),
                                                              &std::fclose};
-  if (!file) throw refusal(std::strerror(errno));
+  if (!file) throw unreadable(path.string(), std::strerror(errno));
+  return read_text(file.get(), path.string(), most_bytes, doubt);
+}
 
-  std::error_code unknown;  // as for a pipe
-  const std::uintmax_t size = std::filesystem::file_size(path, unknown);
+std::string read_text(std::FILE* file, const std::string& name, std::size_t most_bytes,
+                      std::string* doubt) {
+  const auto refusal = [&](std::string_view cause) { return unreadable(name, cause); };
   const auto check_size = [&](std::uintmax_t bytes) {
     if (bytes > most_bytes)
       throw refusal(fmt::format("it is larger than the limit of {} MiB", most_bytes >> 20U));
   };
   std::string bytes;
-  if (!unknown) {
-    check_size(size);
-    bytes.reserve(size);
+  if (struct stat facts{}; ::fstat(::fileno(file), &facts) == 0 && S_ISREG(facts.st_mode)) {
+    check_size(facts.st_size);
+    bytes.reserve(facts.st_size);
   }
   std::string block(1U << 16U, 0);
-  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
+  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file)) {
     const std::string_view read{block.data(), count};
     if (read.find(std::string_view{"\0\0\0", 3}) != std::string_view::npos)
       throw refusal("it is not a text file");
     check_size(bytes.size() + count);
     bytes += read;
   }
-  if (std::ferror(file.get()) != 0) throw refusal(std::strerror(errno));
+  if (std::ferror(file) != 0) throw refusal(std::strerror(errno));
   if (bytes.starts_with("\x1f\x8b")) throw refusal("it is compressed; unpack it with gunzip");
   std::string text = decode_text(std::move(bytes), doubt);
   if (text.find('\0') != std::string::npos) throw refusal("it is not a text file");

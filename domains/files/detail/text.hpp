@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdio>
 #include <filesystem>
 #include <string>
 #include <string_view>
@@ -14,6 +15,8 @@ std::string decode_text(std::string bytes, std::string* doubt = nullptr);
 
 // A file's text, decoded. Throws InputError if it cannot be read, is too large, or is not text.
 std::string read_text(const std::filesystem::path& path,
+                      std::size_t most_bytes = limits::kFileBytes, std::string* doubt = nullptr);
+std::string read_text(std::FILE* file, const std::string& name,
                       std::size_t most_bytes = limits::kFileBytes, std::string* doubt = nullptr);
 
 // A user's word as a message shows it: in quotes, short, and with no control characters.

@@ -1,6 +1,7 @@
 #include <atpomdp/solvers/skipping/detail/lookahead.hpp>
 
 #include <algorithm>
+#include <chrono>
 #include <future>
 #include <utility>
 
@@ -33,6 +34,10 @@ void Lookahead::start(SkipCheck check) {
 void Lookahead::stop() {
   cancel_ = true;
   finish();
+}
+
+bool Lookahead::is_running() const {
+  return running_ && running_->end.wait_for(std::chrono::seconds{0}) != std::future_status::ready;
 }
 
 const std::vector<Skip>& Lookahead::finish() {

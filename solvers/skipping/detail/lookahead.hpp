@@ -21,6 +21,7 @@ class Lookahead {
   // The same on another thread, until stop().
   void start(SkipCheck check);
   void stop();
+  [[nodiscard]] bool is_running() const;
   // Lets the check end by itself, and gives all that is known.
   const std::vector<Skip>& finish();
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <iosfwd>
 #include <string>
 #include <vector>
 
@@ -18,5 +19,12 @@ std::string name_of_observation(const AnyModel& model, Index observation);
 
 // Whether part of the start state is known to the agent, and varies.
 bool start_is_seen(const AnyModel& model);
+
+// The names of those that it has.
+std::vector<std::string> optional_parts(const Abilities& has);
+
+// For an explicit model: what a .pomdp file cannot hold of it, and that file.
+std::vector<std::string> export_warnings(const AnyModel& model);
+void export_pomdp(const AnyModel& model, std::ostream& out);
 
 }  // namespace atpomdp::detail

@@ -1,0 +1,62 @@
+#include <atpomdp/catalog/detail/model_facts.hpp>
+
+#include <atpomdp/domains/files/write.hpp>
+
+namespace atpomdp::detail {
+
+std::vector<std::string> action_names(const AnyModel& model) {
+  std::vector<std::string> names;
+  for (Action action = 0; action < model.action_count(); ++action)
+    names.push_back(model.action_name(action));
+  return names;
+}
+
+std::string name_of_action(const AnyModel& model, const Decision& decision) {
+  return model.action_name(action_of(model, decision));
+}
+
+std::string name_of_observation(const AnyModel& model, Index observation) {
+  return model.abilities().explicit_model
+             ? model.observation_name(model.observation_at(observation))
+             : "sample " + std::to_string(observation);
+}
+
+bool start_is_seen(const AnyModel& model) {
+  if (!model.abilities().finite_states) return false;
+  const Belief start = model.mdp().start();
+  return model.start_given(start.entries().front().index).entries().size() < start.entries().size();
+}
+
+std::vector<std::string> optional_parts(const Abilities& has) {
+  std::vector<std::string> parts;
+  for (const auto& [name, present] : {std::pair{"legal_actions", has.legal_actions},
+                                      {"preferred_actions", has.preferred_actions},
+                                      {"history", has.history},
+                                      {"rollout_policy", has.rollout_policy},
+                                      {"belief_policy", has.belief_policy},
+                                      {"value_estimate", has.value_estimate},
+                                      {"lower_bound", has.lower_bound},
+                                      {"upper_bound", has.upper_bound}}) {
+    if (present) parts.emplace_back(name);
+  }
+  return parts;
+}
+
+std::vector<std::string> export_warnings(const AnyModel& model) {
+  std::vector<std::string> warnings;
+  if (start_is_seen(model))
+    warnings.emplace_back("a .pomdp file cannot say that part of the start state is seen");
+  if (model.rows().has_legal_actions())
+    warnings.emplace_back("a .pomdp file cannot say which actions are legal, so it holds them all");
+  return warnings;
+}
+
+void export_pomdp(const AnyModel& model, std::ostream& out) {
+  const Names names{
+      .state = [&](Index state) { return model.state_name(AnyModel::state_at(state)); },
+      .action = [&](Index action) { return model.action_name(action); },
+      .observation = [&](Index observation) { return name_of_observation(model, observation); }};
+  write_pomdp(model.rows(), names, out);
+}
+
+}  // namespace atpomdp::detail

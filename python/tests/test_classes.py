@@ -234,8 +234,8 @@ def test_the_optional_parts_reach_the_solvers():
         value_lower_bound=lambda self, state, steps: -0.1 * steps,
         value_upper_bound=lambda self, state, steps: 0.9 * steps,
     )
-    decision = atpomdp.plan(bounded, "at-sparse-pft", horizon=3, topology="oo")
-    assert (decision.lower[1], decision.upper[1]) == pytest.approx((-0.5 - 0.95 * 0.2, 2.7))
+    decision = atpomdp.plan(bounded, "at-sparse-pft", horizon=3, max_edges=1)
+    assert decision.upper[0] - decision.lower[0] == pytest.approx(0.95 * 2 * (0.9 + 0.1))
 
 
 def test_an_illegal_action_is_never_stepped():

@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.22)
 project(atpomdp VERSION 0.1.0 LANGUAGES C CXX
         DESCRIPTION "A POMDP planner that proves its answer, with an HPC benchmarking suite")
 
-if(SKBUILD)
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
   include(cmake/PipDefaults.cmake)
 endif()
 option(ATPOMDP_SUITE "Build the command line, which needs HDF5" ${PROJECT_IS_TOP_LEVEL})

@@ -144,6 +144,8 @@ check_git() {
   plan_in_python
   to_report own own/machine.py own/machine.toml
   python -c 'import atpomdp; assert set(atpomdp.load("own.h5").trials["rank"]) == {0, 1}'
+  atpomdp-submit own/machine.toml -o queued.h5 --program own/machine.py --print >job.sh
+  grep -q 'ATPOMDP_BIN=.*machine.py' job.sh || fail "the job script does not run the Python program"
 
   # The reports alone take its place, and the rest of this check uses them.
   CC=false CXX=false pip_install "git+$url@$commit#subdirectory=analysis"

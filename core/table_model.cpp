@@ -67,6 +67,8 @@ void TableModel::check() const {
           "`visible` needs one number for each state");
   require(tables_.cells.empty() || tables_.cells.size() == states,
           "`cells` needs one cell for each state");
+  require(std::ranges::all_of(tables_.live, [&](Index state) { return state < states; }),
+          "`live` names an unknown state");
   check_rows(tables_, tables_.transitions, "transition", states);
   check_rows(tables_, tables_.observations, "observation", observation_count());
 }
@@ -75,6 +77,7 @@ void TableModel::survey_rewards() {
   reward_range_ =
       tables_.outcome_range.value_or(Interval{tables_.rewards.front(), tables_.rewards.front()});
   terminal_.assign(state_count(), 1);
+  for (const Index state : tables_.live) terminal_[state] = 0;
   for (Index state = 0; state < state_count(); ++state) {
     const auto note = [&](double paid) {
       reward_range_ = {std::min(reward_range_.lower, paid), std::max(reward_range_.upper, paid)};

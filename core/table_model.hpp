@@ -34,10 +34,12 @@ struct Tables {
   // Optional: a drawing, top row first, and the cell of each state.
   std::vector<std::string> map;
   std::vector<Cell> cells;
+  // Optional: states that are not terminal, even if every action keeps them in place for no reward.
+  std::vector<Index> live{};
 };
 
 // An explicit model held in sparse tables, with constant-time sampling. A state that every action
-// keeps in place for no reward is terminal.
+// keeps in place for no reward is terminal, unless the tables list it as live.
 class TableModel {
  public:
   using State = Index;

@@ -22,10 +22,11 @@ else()
   target_compile_definitions(_native PRIVATE "ATPOMDP_SUITE_LACKS=\"HDF5\"")
 endif()
 
-if(SKBUILD)
+if(SKBUILD AND PROJECT_IS_TOP_LEVEL)
   # Libraries from modules or Spack lie outside the loader's path, so the module remembers theirs.
   set_target_properties(_native PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
   install(TARGETS _native LIBRARY DESTINATION _atpomdp)
+  install(DIRECTORY "${PROJECT_SOURCE_DIR}/jobs" DESTINATION _atpomdp PATTERN tests EXCLUDE)
   return()
 endif()
 

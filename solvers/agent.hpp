@@ -145,6 +145,8 @@ class Agent {
 
   // Whether a check is running on another thread.
   [[nodiscard]] bool is_checking() const { return lookahead_.is_running(); }
+  // Ends it now, and keeps what it has found.
+  void stop_check() { lookahead_.stop(); }
   // Between act() and observe(): waits for the check to end, and gives what it found.
   const std::vector<Skip>& skips() { return lookahead_.finish(); }
   // How long the last check ran. It waits for one that is still running.

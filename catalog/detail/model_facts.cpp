@@ -3,6 +3,22 @@
 #include <atpomdp/domains/files/write.hpp>
 
 namespace atpomdp::detail {
+namespace {
+
+bool has_idle_live_state(const ExplicitView& model) {
+  for (Index state = 0; state < model.state_count(); ++state) {
+    bool is_idle = !model.terminal(state);
+    for (Action action = 0; is_idle && action < model.action_count(); ++action) {
+      is_idle = model.reward(state, action) == 0;
+      model.for_each_transition(state, action,
+                                [&](Index next, double) { is_idle &= next == state; });
+    }
+    if (is_idle) return true;
+  }
+  return false;
+}
+
+}  // namespace
 
 std::vector<std::string> action_names(const AnyModel& model) {
   std::vector<std::string> names;
@@ -48,6 +64,10 @@ std::vector<std::string> export_warnings(const AnyModel& model) {
     warnings.emplace_back("a .pomdp file cannot say that part of the start state is seen");
   if (model.rows().has_legal_actions())
     warnings.emplace_back("a .pomdp file cannot say which actions are legal, so it holds them all");
+  if (has_idle_live_state(model.rows())) {
+    warnings.emplace_back(
+        "in a .pomdp file, a state that every action keeps in place for no reward is terminal");
+  }
   return warnings;
 }
 

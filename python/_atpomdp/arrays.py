@@ -4,7 +4,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from _atpomdp import _native
 from _atpomdp.entries import Entries, Reals, Rows, read_distribution
+from _atpomdp.messages import warn
 from atpomdp._errors import InputError
 
 AXES = {
@@ -42,6 +43,7 @@ class Tables:
     rewards: Rows
     reward_axes: int
     legal: NDArray[np.bool_] | None
+    live: list[int]
 
     def build(self) -> _native.Handle:
         return _native.table_model(**vars(self))
@@ -64,9 +66,13 @@ def check_tables(
     start: Any,
     names: dict[str, Iterable[object] | None],
     legal: Entries | None,
+    terminal: Any,
     name_row: RowNamer = row_by_index,
 ) -> Tables:
-    """`names` has the keys state_names, action_names and observation_names."""
+    """`names` has the keys state_names, action_names and observation_names.
+
+    `terminal` has a flag for each state, or one for all. With None, the rows decide.
+    """
     _check_axes(transitions, (3,))
     _check_axes(sensor, (3,))
     actions, states, _ = transitions.shape
@@ -82,8 +88,9 @@ def check_tables(
         np.full(states, 1 / states) if start is None else read_distribution("start", start, states)
     )
     support = first.nonzero()[0].astype(np.int64)
+    transitions, sensor = transitions.probabilities(), sensor.probabilities()
     rewards = rewards.merged()
-    return Tables(
+    tables = Tables(
         states=_checked_names("state_names", names["state_names"], states),
         actions=_checked_names("action_names", names["action_names"], actions),
         observations=_checked_names("observation_names", names["observation_names"], observations),
@@ -94,7 +101,43 @@ def check_tables(
         rewards=rewards.rows(rewards.values != 0),
         reward_axes=len(rewards.shape),
         legal=None if legal is None else legal.dense().T.ravel() != 0,
+        live=[],
     )
+    is_idle = _idle_states(transitions, sensor, rewards)
+    if terminal is None:
+        for state in np.flatnonzero(is_idle & (first > 0))[:1]:
+            warn([_TAKEN_AS_TERMINAL.format(tables.states[state])])
+        return tables
+    flags = np.asarray(terminal)
+    if flags.dtype != bool or flags.shape not in ((), (states,)):
+        raise InputError(f"terminal must be False, or {states} booleans", key="terminal")
+    for state in np.flatnonzero(flags & ~is_idle)[:1]:
+        raise InputError(
+            f"the state {tables.states[state]!r} is terminal, so every action must keep it in "
+            "place for no reward",
+            key="terminal",
+        )
+    return replace(tables, live=np.flatnonzero(is_idle & ~flags).tolist())
+
+
+_TAKEN_AS_TERMINAL = (
+    "an episode may start in the state {!r}, which counts as terminal, since every action keeps it "
+    "in place for no reward. So an agent will rule it out. The argument `terminal` says which are"
+)
+
+
+def _idle_states(transitions: Entries, sensor: Entries, rewards: Entries) -> NDArray[np.bool_]:
+    """Those that every action keeps in place for no reward. The tables are merged."""
+    is_idle = np.ones(transitions.shape[1], dtype=bool)
+    _, state, successor = transitions.places
+    is_idle[state[(state != successor) & (transitions.values > 0)]] = False
+    action, state, *outcome = rewards.places
+    is_paid = (rewards.values != 0) & (outcome[0] == state if outcome else True)
+    if len(outcome) == 2:  # an observation that cannot happen pays nothing
+        can_happen = np.ravel_multi_index(sensor.places, sensor.shape)[sensor.values > 0]
+        is_paid &= np.isin(np.ravel_multi_index((action, *outcome), sensor.shape), can_happen)
+    is_idle[state[is_paid]] = False
+    return is_idle
 
 
 def checked_discount(discount: Any) -> float:
@@ -129,7 +172,6 @@ def _check_shape(table: Entries, wanted: tuple[int, ...]) -> None:
 
 
 def _distributions(table: Entries, name_row: RowNamer) -> Rows:
-    table = table.probabilities()
     actions, states, _ = table.shape
     action, state, _ = table.places
     sums = np.bincount(action * states + state, table.values, minlength=actions * states)

@@ -85,6 +85,8 @@ def as_text(keyword: str, value: object) -> str:
             return os.fsdecode(value)
         case bool() | np.bool_():
             return "true" if value else "false"
+        case np.timedelta64():
+            return repr(float(value / np.timedelta64(1, "s")))
         case numbers.Integral():
             return str(int(value))
         case numbers.Real():

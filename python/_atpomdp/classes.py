@@ -9,8 +9,8 @@ from typing import Any
 from _atpomdp import _native, contents
 from _atpomdp.arrays import checked_discount
 from _atpomdp.messages import warn
-from _atpomdp.methods import Method, fact, find_methods, on_raw_values
-from _atpomdp.probing import Probe, probe
+from _atpomdp.methods import Method, fact, find_methods, name_of, on_raw_values
+from _atpomdp.probing import Probe, pays_alike, probe
 from _atpomdp.spaces import Labelled, Space, Spaces, spaces_of
 from _atpomdp.tabulating import Tabulation, dense_belief
 from atpomdp._errors import InputError
@@ -67,13 +67,18 @@ def model_of_class(instance: object, *, compiled: bool) -> tuple[_native.Handle,
         len(names), checked_discount(fact(instance, "discount")), _reward_range(instance)
     )
     _set_methods(outline, methods, names)
-    _learn_values(outline, methods, probe(_native.class_model(outline, None), outline.methods))
+    found = probe(_native.class_model(outline, None), outline.methods)
+    _learn_values(outline, methods, found)
     if compiled:
         from _atpomdp.compiling import compile_outline
 
         compile_outline(instance, methods, outline)
         _set_methods(outline, methods, names)
     handle = _native.class_model(outline, None)
+    if compiled and found.repeats and not pays_alike(handle, outline.methods, found):
+        warn(
+            ["compiled, the model pays other rewards. Numba's integers wrap, and 2**-1 is 0 there"]
+        )
     return handle, spaces_of(handle)
 
 
@@ -112,9 +117,10 @@ def _finite_model(
 
     spaces = spaces_of(handle)
     if not _are_indices(states):
-        spaces = spaces._replace(states=states)
+        spaces = spaces._replace(states=Labelled("state", states.labels, spaces.states))
     if is_explicit and not _are_indices(tabulation.observations):
-        spaces = spaces._replace(observations=tabulation.observations)
+        labels = tabulation.observations.labels
+        spaces = spaces._replace(observations=Labelled("observation", labels, spaces.observations))
     return handle, spaces
 
 
@@ -132,7 +138,7 @@ def _action_names(instance: object, methods: dict[str, Method]) -> list[str]:
             f"{type(instance).__name__} is no model: it needs action_count or action_names, or "
             "sample_action() if its actions are continuous"
         )
-    names = None if listed is None else [str(name) for name in listed]
+    names = None if listed is None else list(map(name_of, listed))
     count = operator.index(count) if count is not None else len(names or ())
     if not 1 <= count <= MOST_ACTIONS:
         raise InputError(f"a model needs from 1 to {MOST_ACTIONS:,} actions, not {count}")
@@ -150,7 +156,7 @@ def _check_complete(instance: object, methods: dict[str, Method]) -> None:
     needs = {"discount": fact(instance, "discount") is not None}
     if has("transitions"):
         needs["start"] = hasattr(instance, "start")
-        needs["reward(state, action)"] = has("reward")
+        needs["reward(state, action), the mean over outcomes"] = has("reward")
         needs["observations(action, next_state), or likelihood() with sample_observation()"] = (
             has("observations")
             or has("likelihood", "sample_observation")
@@ -191,7 +197,7 @@ def _parse(text: str) -> Any:
 
 def _set_methods(outline: Outline, methods: dict[str, Method], action_names: list[str]) -> None:
     usual: dict[str, Method] = {
-        **dict.fromkeys(["state_name", "action_name", "observation_name"], str),
+        **dict.fromkeys(["state_name", "action_name", "observation_name"], name_of),
         **dict.fromkeys(["action_numbers", "observation_numbers"], contents.numbers_in),
         **dict.fromkeys(["parse_action", "parse_observation"], _parse),
     }

@@ -4,6 +4,7 @@ Numba knows no class of the user's, but it reads a module's attributes as consta
 stand in for `self` and for `rng`.
 """
 
+import contextlib
 import ctypes
 import inspect
 from collections.abc import Callable, Iterator
@@ -112,8 +113,15 @@ def _stand_in_for_self(instance: object) -> ModuleType:
 
 
 def _constant(value: Any) -> Any:
+    """Numba indexes a tuple by a variable only if its items have one type."""
     if type(value) in (list, tuple):
-        return tuple(map(_constant, value))
+        has_real = any(isinstance(item, float) for item in value)
+        is_mixed = has_real and all(isinstance(item, int | float) for item in value)
+        if isinstance(value, list):
+            with contextlib.suppress(ValueError):  # as for a ragged one
+                if (array := np.array(value)).dtype.kind in "biuf":
+                    return array
+        return tuple(map(float if is_mixed else _constant, value))
     return np.array(value, order="C") if isinstance(value, np.ndarray) else value
 
 
@@ -165,7 +173,7 @@ class _Compiler:
         for kind, layout in zip(gives, self._results(name), strict=True):
             if not fits(layout, self.layouts[kind]) and (kind, layout) != ("truth", int):
                 raise InputError(
-                    f"the model's {name}() must give {' and '.join(gives)}, not {layout}"
+                    f"compiled, the model's {name}() cannot give {layout} as its {kind}"
                 )
         scope = {"method": getattr(self._self, name), "rng": _RNG, "carray": numba.carray, "np": np}
         sources, targets = count(), count()

@@ -1,9 +1,10 @@
 """What is inside the objects that a Python model uses as states, observations and actions."""
 
 import dataclasses
+import functools
 import numbers
 import sys
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterator, Mapping, Sequence, Set
 from enum import Enum
 from types import FunctionType, ModuleType
 from typing import Any
@@ -33,11 +34,7 @@ def _parts(value: Any) -> list[Any] | None:
         return [getattr(value, each.name) for each in dataclasses.fields(value) if each.compare]
     state = object.__getstate__(value)  # its __dict__, or that and its slots
     holders = state if isinstance(state, tuple) else (state,)
-    attributes = sorted(pair for held in holders if held for pair in held.items())
-    # A class that says what equal means may cache things, such as its hash, in private attributes.
-    public = [item for name, item in attributes if not name.startswith("_")]
-    has_own_equality = type(value).__eq__ is not vars(object)["__eq__"]
-    return public if public and has_own_equality else [item for _, item in attributes] or None
+    return [item for held in holders if held for _, item in sorted(held.items())] or None
 
 
 def comparable(value: Any) -> object:
@@ -55,8 +52,26 @@ def comparable(value: Any) -> object:
         return "mapping", sorted(map(key_of, value.items()))
     if isinstance(value, Set):
         return "set", sorted(map(key_of, value))
+    has_own_equality = kind.__eq__ is not vars(object)["__eq__"]
+    if has_own_equality and isinstance(value, Hashable) and not dataclasses.is_dataclass(value):
+        return _key_by_equality(value)
     parts = _parts(value)
-    return kind.__qualname__, hash(value) if parts is None else parts
+    return kind.__qualname__, id(value) if parts is None else parts
+
+
+@functools.lru_cache(maxsize=2**16, typed=True)
+def _key_by_equality(value: Any) -> int:
+    """Equal objects share the key of the first that was met, whatever else they hold.
+
+    That key leaves out a stored hash, which may differ between processes.
+    """
+    stored = hash(value)
+    parts = [
+        item
+        for item in _parts(value) or [repr(value)]
+        if type(item) is not int or item != stored or abs(item) < 2**32
+    ]
+    return key_of((type(value).__qualname__, parts))
 
 
 def _leaves(value: Any, within: tuple[int, ...] = ()) -> Iterator[Any]:

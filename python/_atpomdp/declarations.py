@@ -4,6 +4,7 @@ Its settings are the keyword arguments of its class or function, so that none is
 """
 
 import inspect
+import types
 import typing
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -40,7 +41,7 @@ class _Factory:
         if not callable(make):
             raise TypeError(f"{make!r} is neither a class nor a function")
         self._make = make
-        self._keywords: dict[str, tuple[inspect.Parameter, Any]] = {}
+        self._keywords: dict[str, tuple[inspect.Parameter, Any, tuple[Any, ...]]] = {}
         self.settings: list[Setting] = []
         try:
             signature = inspect.signature(make, eval_str=True)
@@ -50,7 +51,7 @@ class _Factory:
             if parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
                 continue
             key = key_of_keyword(parameter.name)
-            kind, about = _type_and_help(parameter)
+            kind, about, choices = _type_help_and_choices(parameter)
             has_default = parameter.default is not parameter.empty
             if key not in given and kind in TYPES:
                 is_unset = not has_default or parameter.default is None
@@ -63,7 +64,7 @@ class _Factory:
                     f"the argument {parameter.name} of {self.name} needs a default, or one of the "
                     "types bool, int, float, str and Path"
                 )
-            self._keywords[key] = parameter, kind
+            self._keywords[key] = parameter, kind, choices
 
     @property
     def name(self) -> str:
@@ -80,25 +81,32 @@ class _Factory:
 
     def __call__(self, values: dict[str, Any], *first: object) -> Any:
         keywords = {}
-        for key, (parameter, kind) in self._keywords.items():
+        for key, (parameter, kind, choices) in self._keywords.items():
             if key in values:
+                if choices and values[key] not in choices:
+                    raise InputError(
+                        f"{key} must be one of {choices}, not {values[key]!r}", key=key
+                    )
                 keywords[parameter.name] = Path(values[key]) if kind is Path else values[key]
             elif parameter.default is parameter.empty:
                 raise InputError(f"{key} must be given", key=key)
         return self._make(*first, **keywords)
 
 
-def _type_and_help(parameter: inspect.Parameter) -> tuple[Any, str]:
+def _type_help_and_choices(parameter: inspect.Parameter) -> tuple[Any, str, tuple[Any, ...]]:
     """From an annotation such as Annotated[int | None, "help"], or else from the default."""
     kind, about = parameter.annotation, ""
     if typing.get_origin(kind) is typing.Annotated:
         kind, *notes = typing.get_args(kind)
         about = next((note for note in notes if isinstance(note, str)), "")
-    if type(None) in typing.get_args(kind):
-        kind = next(each for each in typing.get_args(kind) if each is not type(None))
+    if typing.get_origin(kind) in (typing.Union, types.UnionType):
+        members = [each for each in typing.get_args(kind) if each is not type(None)]
+        kind = float if float in members else members[0]
+    if typing.get_origin(kind) is typing.Literal:
+        return type(typing.get_args(kind)[0]), about, typing.get_args(kind)
     if kind not in TYPES:
         kind = next((each for each in TYPES if isinstance(parameter.default, each)), None)
-    return kind, about
+    return kind, about, ()
 
 
 def declare_model(name: str, make: Any, description: str | None, trial_seed: str) -> Declaration:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from _atpomdp._native import Rng
-from _atpomdp.model import Model
+from _atpomdp.model import Model, RngLike
 from _atpomdp.spaces import Counted, Numbered, Parsed
 from atpomdp._errors import InputError
 
@@ -23,14 +23,10 @@ except ModuleNotFoundError as error:
 _WIDEST = float(np.finfo(np.float32).max)
 
 
-def _stream_from(generator: np.random.Generator) -> Rng:
-    return Rng(int(generator.integers(2**63)))
-
-
 class Drawn(spaces.Space[Any]):
     """Values that are known only through the model, which draws them. It holds any value."""
 
-    def __init__(self, model: Model, draw: Callable[[Model, Rng], Any]) -> None:
+    def __init__(self, model: Model, draw: Callable[[Model, RngLike], Any]) -> None:
         super().__init__()
         self._model, self._draw = model, draw
 
@@ -39,23 +35,23 @@ class Drawn(spaces.Space[Any]):
         return False
 
     def sample(self, mask: Any = None, probability: Any = None) -> Any:
-        return self._draw(self._model, _stream_from(self.np_random))
+        return self._draw(self._model, self.np_random)
 
     def contains(self, x: Any) -> bool:
         return True
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Drawn) and (self._model, self._draw) == (other._model, other._draw)
+        return isinstance(other, Drawn) and self._draw == other._draw
 
     def __repr__(self) -> str:
         return f"Drawn({self._model!r})"
 
 
-def _draw_action(model: Model, rng: Rng) -> Any:
+def _draw_action(model: Model, rng: RngLike) -> Any:
     return model.sample_action(model.sample_start(rng), rng)
 
 
-def _draw_observation(model: Model, rng: Rng) -> Any:
+def _draw_observation(model: Model, rng: RngLike) -> Any:
     """That of a first step, or None if no such step is found."""
     for _ in range(1000):
         state = model.sample_start(rng)
@@ -92,7 +88,10 @@ class Environment(gymnasium.Env[Any, Any]):
         observation_space: spaces.Space[Any] | None = None,
         action_space: spaces.Space[Any] | None = None,
         first_observation: Any = None,
+        render_mode: None = None,
     ) -> None:
+        if render_mode is not None:
+            raise InputError("this environment does not render", key="render_mode")
         if steps is not None and steps < 1:
             raise InputError(f"steps must be at least 1, not {steps}", key="steps")
         self.spec = EnvSpec(
@@ -128,7 +127,7 @@ class Environment(gymnasium.Env[Any, Any]):
     ) -> tuple[Any, dict[str, Any]]:
         """Draws a start state."""
         super().reset(seed=seed)
-        self.state, self._taken = self.model.sample_start(_stream_from(self.np_random)), 0
+        self.state, self._taken = self.model.sample_start(self.np_random), 0
         return self._fitted(self._first), self._info()
 
     def step(self, action: Any) -> tuple[Any, float, bool, bool, dict[str, Any]]:
@@ -139,9 +138,7 @@ class Environment(gymnasium.Env[Any, Any]):
         if model.terminal(self.state):
             observation, reward = self._first, 0.0
         elif model.observation_count or model.action_is_legal(self.state, action):
-            self.state, observation, reward = model.step(
-                self.state, action, _stream_from(self.np_random)
-            )
+            self.state, observation, reward = model.step(self.state, action, self.np_random)
         else:
             observation, reward = self._first, model.reward_range[0]
         self._taken += 1

@@ -1,6 +1,7 @@
 """Runs a solver that is written in Python, for the C++ agent."""
 
 import dataclasses
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -13,6 +14,7 @@ from _atpomdp.entries import Reals
 from _atpomdp.model import Model
 
 GUARANTEES = ("certified", "estimated", "none")
+COUNTS = ("closed_edges", "simulations", "nodes", "bytes")
 
 
 @dataclass(frozen=True)
@@ -72,18 +74,22 @@ class Host:
         decision = self._as_decision(answer)
         if decision.guarantee not in GUARANTEES:
             raise ValueError(f"a guarantee is one of {GUARANTEES}, not {decision.guarantee!r}")
+        counts: dict[str, Any] = {name: operator.index(getattr(decision, name)) for name in COUNTS}
+        if not min(decision.regret_bound or 0, *counts.values()) >= 0:
+            raise ValueError("a decision's regret_bound and its counts must be at least 0")
         return dataclasses.replace(
             decision,
             action=model._actions.encode(decision.action),
             lower=self._values(decision.lower),
             upper=self._values(decision.upper),
             restricted=bool(decision.restricted),
+            **counts,
         )
 
     def _as_decision(self, answer: Any) -> Decision:
         if isinstance(answer, Decision):
             return answer
-        if answer is None:
+        if answer is None or (self._model.action_count and np.size(answer) == 0):
             raise TypeError("plan() must return an action, a value for each action, or a Decision")
         if not self._model.action_count or np.ndim(answer) == 0:
             return Decision(answer)

@@ -4,6 +4,7 @@ import difflib
 import inspect
 import operator
 from collections.abc import Callable
+from enum import Enum
 from typing import Any, NamedTuple, TypeAlias
 
 from _atpomdp.contents import numbers_in
@@ -75,7 +76,11 @@ _COMMON_WORDS = {"reward", "sample_next", "map", "cell"}
 def fact(instance: object, name: str) -> Any:
     """An attribute, or the answer of a method with no arguments. It is None if there is neither."""
     value = getattr(instance, name, None)
-    return value() if callable(value) else value
+    return value() if callable(value) and not isinstance(value, type) else value
+
+
+def name_of(value: object) -> str:
+    return value.name if isinstance(value, Enum) else str(value)
 
 
 def find_methods(instance: object) -> dict[str, Method]:

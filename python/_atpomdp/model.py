@@ -1,5 +1,6 @@
 """The one class of models, whatever they were made from."""
 
+import copy
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -24,6 +25,15 @@ if TYPE_CHECKING:
 
 # One probability for each state, a dict from states to probabilities, or particles.
 BeliefLike: TypeAlias = ArrayLike | Mapping[Any, float] | Particles
+RngLike: TypeAlias = "Rng | np.random.Generator"
+
+
+def _stream(rng: RngLike) -> Rng:
+    if isinstance(rng, Rng):
+        return rng
+    if not isinstance(rng, np.random.Generator):
+        raise TypeError(f"rng must be an atpomdp.Rng or a NumPy Generator, not {rng!r}")
+    return Rng(rng.integers(2**63))
 
 
 class Model:
@@ -37,8 +47,8 @@ class Model:
     `atpomdp.models()` lists the built-in models' parameters. Given a class, the parameters go to
     its constructor. `compiled` has Numba compile the class's methods.
 
-    A model never changes, and threads may share it. Wherever it takes a numbered state, action or
-    observation, it also takes that one's name.
+    Threads may share a model. Wherever it takes a numbered state, action or observation, it also
+    takes that one's name, and wherever it takes an Rng, a NumPy Generator.
     """
 
     def __init__(
@@ -65,9 +75,11 @@ class Model:
             )
         else:
             instance = source(**parameters) if isinstance(source, type) else source
-            origin = FromClass(instance, compiled)
+            handle, spaces = FromClass(instance, compiled).build()
+            # Tables and machine code hold the object as it is now, and so must a pickle.
+            kept = copy.copy(instance) if compiled or handle.state_count else instance
             label = type(instance).__name__ + (", compiled" if compiled else "")
-            self._become(origin, label, *origin.build())
+            self._become(FromClass(kept, compiled), label, handle, spaces)
 
     @classmethod
     def from_arrays(
@@ -82,6 +94,7 @@ class Model:
         action_names: Iterable[object] | None = None,
         observation_names: Iterable[object] | None = None,
         legal: ArrayLike | None = None,
+        terminal: ArrayLike | None = None,
     ) -> Self:
         """An explicit model from T[a, s, s'], O[a, s', z] and R[a, s].
 
@@ -89,6 +102,9 @@ class Model:
         each action. R may also be R[a, s, s'] or R[a, s, s', z]. `start` is uniform unless given,
         and legal[a, s] says which actions may be taken. The arrays are copied. A row must sum to 1
         within 1e-4, and is then scaled to sum to exactly 1.
+
+        A state that every action keeps in place for no reward is terminal, as in a model file,
+        unless terminal[s] is False. With terminal=False, none is.
         """
         tables = check_tables(
             Entries.read("T", T),
@@ -102,6 +118,7 @@ class Model:
                 "observation_names": observation_names,
             },
             legal=None if legal is None else Entries.read("legal", legal),
+            terminal=terminal,
         )
         model = cls.__new__(cls)
         model.__setstate__((FromArrays(tables), "from arrays"))
@@ -219,14 +236,14 @@ class Model:
 
     # Simulating
 
-    def sample_start(self, rng: Rng) -> Any:
+    def sample_start(self, rng: RngLike) -> Any:
         """Draws a start state."""
-        return self._states.decode(self._handle.sample_start(rng))
+        return self._states.decode(self._handle.sample_start(_stream(rng)))
 
-    def step(self, state: Any, action: Any, rng: Rng) -> tuple[Any, Any, float]:
+    def step(self, state: Any, action: Any, rng: RngLike) -> tuple[Any, Any, float]:
         """Draws the next state, the observation and the reward. The state must not be terminal."""
         successor, observation, reward = self._handle.step(
-            self._states.encode(state), self._actions.encode(action), rng
+            self._states.encode(state), self._actions.encode(action), _stream(rng)
         )
         return self._states.decode(successor), self._observations.decode(observation), reward
 
@@ -234,9 +251,11 @@ class Model:
         """Whether an episode ends at this state."""
         return self._handle.terminal(self._states.encode(state))
 
-    def sample_action(self, state: Any, rng: Rng) -> Any:
+    def sample_action(self, state: Any, rng: RngLike) -> Any:
         """Draws an action, which need not be legal."""
-        return self._actions.decode(self._handle.sample_action(self._states.encode(state), rng))
+        return self._actions.decode(
+            self._handle.sample_action(self._states.encode(state), _stream(rng))
+        )
 
     def action_is_legal(self, state: Any, action: Any) -> bool:
         """Whether the action may be taken in this state."""
@@ -272,7 +291,7 @@ class Model:
 
     @overload
     def update(
-        self, belief: Particles, action: Any, observation: Any, rng: Rng | None = None
+        self, belief: Particles, action: Any, observation: Any, rng: "RngLike | None" = None
     ) -> Particles: ...
 
     @overload
@@ -281,19 +300,21 @@ class Model:
     ) -> Reals: ...
 
     def update(
-        self, belief: BeliefLike, action: Any, observation: Any, rng: Rng | None = None
+        self, belief: BeliefLike, action: Any, observation: Any, rng: "RngLike | None" = None
     ) -> Reals | Particles:
         """The belief after an action and its observation. One that cannot happen raises InputError.
 
         An exact belief follows Bayes' rule. Particles take one step of the bootstrap filter, which
-        needs `rng`, and moves as many as were given.
+        needs `rng`. Like an agent, it takes the episode to go on, and keeps no terminal particle.
         """
         step = self._actions.encode(action), self._observations.encode(observation)
         if not isinstance(belief, Particles):
             return self._handle.update(self._exact(belief), *step)
         if rng is None:
             raise InputError("updating particles needs an rng, such as atpomdp.Rng(0)", key="rng")
-        raw = self._handle.update_particles(self._raw_particles(belief), *step, len(belief), rng)
+        raw = self._handle.update_particles(
+            self._raw_particles(belief), *step, len(belief), _stream(rng)
+        )
         return self._particles(raw)
 
     def _exact(self, belief: BeliefLike) -> Reals:
@@ -304,7 +325,7 @@ class Model:
             for state, chance in pairs:
                 index = self._states.encode(state)
                 self._handle.terminal(index)  # which refuses what is no state
-                belief[index] += chance
+                belief[int(index)] += chance
         return read_distribution("belief", belief, self._handle.state_count)
 
     def _raw_particles(self, belief: Particles) -> tuple[list[Any], Reals]:

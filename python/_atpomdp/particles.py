@@ -30,6 +30,7 @@ class Particles:
         if not (0 < total < np.inf and given.min() >= 0):
             raise InputError("particles need weights of at least 0, with a positive, finite sum")
         self.weights = given / total
+        self.weights.flags.writeable = False
 
     def sample(self, rng: Rng) -> Any:
         """One state, drawn by weight."""

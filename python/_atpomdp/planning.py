@@ -2,7 +2,9 @@
 
 import atexit
 import operator
+import os
 from collections.abc import Callable, Iterable
+from datetime import timedelta
 from typing import Any, TypeAlias
 from weakref import WeakSet
 
@@ -17,14 +19,17 @@ from atpomdp._errors import InputError
 History: TypeAlias = Iterable[tuple[Any, Any]]
 Solver: TypeAlias = str | Callable[..., Any]
 
-# A check that outlived the interpreter could wait for the GIL for ever.
 _checking: WeakSet[_native.Pilot] = WeakSet()
 
 
-@atexit.register
 def _stop_checks() -> None:
+    """A check's thread survives neither the interpreter's exit nor a fork."""
     for pilot in list(_checking):
-        pilot.stop()
+        pilot.stop_check()
+
+
+atexit.register(_stop_checks)
+os.register_at_fork(before=_stop_checks)
 
 
 class Agent:
@@ -119,7 +124,8 @@ class Agent:
     def observe(self, observation: Any) -> None:
         """Reports what followed the last action, and updates the belief.
 
-        The agent survives an observation that its belief rules out, and counts it in `recoveries`.
+        The agent takes the episode to go on, and so rules out terminal states. It survives an
+        observation that its belief cannot explain, and counts it in `recoveries`.
         """
         self._pilot.observe(self._encode(observation))
 
@@ -197,7 +203,7 @@ def solve(
     belief: BeliefLike | None = None,
     horizon: int | None = None,
     gap: float | None = None,
-    time: float | str | None = None,
+    time: float | str | timedelta | None = None,
     max_edges: int | None = None,
     threads: int | None = None,
     memory: int | str | None = None,

@@ -5,17 +5,16 @@ import numbers
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from _atpomdp import contents
 from _atpomdp._native import Handle, Rng, key_of
 from _atpomdp.methods import Method
 from atpomdp._errors import InputError
 
 WALKS = 4
-STEPS = 8
-
-
-class _SlipError(InputError):
-    pass
+STEPS = 20
+TRIES = 1000  # to draw a legal action
 
 
 @dataclass
@@ -55,14 +54,18 @@ class Probe:
 
 
 def probe(handle: Handle, methods: dict[str, Method]) -> Probe:
-    """`methods` take raw values. The model's exceptions are left for the search that meets them."""
+    """`methods` take raw values."""
     first, second = _walks(handle, methods), _walks(handle, methods)
     first.repeats = first.rewards == second.rewards and (
-        not first.observations.are_all_numbers()
-        or contents.numbers_in(first.observations.walks)
-        == contents.numbers_in(second.observations.walks)
+        _key(first.observations.walks) == _key(second.observations.walks)
     )
     return first
+
+
+def pays_alike(handle: Handle, methods: dict[str, Method], earlier: Probe) -> bool:
+    """Whether the same walks earn what they did, but for the last digits."""
+    rewards = _walks(handle, methods).rewards
+    return len(rewards) == len(earlier.rewards) and np.allclose(rewards, earlier.rewards, 1e-4)
 
 
 def _key(value: Any) -> int | None:
@@ -75,12 +78,7 @@ def _key(value: Any) -> int | None:
 def _walks(handle: Handle, methods: dict[str, Method]) -> Probe:
     found = Probe()
     for walk in range(WALKS):
-        try:
-            _walk(handle, methods, Rng(walk), found)
-        except _SlipError as slip:
-            raise InputError(str(slip)) from None
-        except Exception:
-            break
+        _walk(handle, methods, Rng(walk), found)
     return found
 
 
@@ -94,9 +92,12 @@ def _walk(handle: Handle, methods: dict[str, Method], rng: Rng, found: Probe) ->
     for _ in range(STEPS):
         if handle.terminal(state):
             return
-        action = handle.sample_action(state, rng)
-        if not handle.action_is_legal(state, action):
-            continue
+        for _ in range(TRIES):
+            action = handle.sample_action(state, rng)
+            if handle.action_is_legal(state, action):
+                break
+        else:
+            return
         state, observation, reward = _unchanging("step", "state", handle.step, state, action, rng)
         if "extend_history" in methods:
             extend = methods["extend_history"]
@@ -111,7 +112,7 @@ def _unchanging(name: str, noun: str, method: Method, value: Any, *rest: Any) ->
     before = _key(value)
     answer = method(value, *rest)
     if _key(value) != before:
-        raise _SlipError(
+        raise InputError(
             f"the model's {name}() changed the {noun} that it was given. A search shares each "
             f"{noun} among many simulations, so it must return a new one"
         )

@@ -48,14 +48,16 @@ class Numbered(Space):
 class Labelled(Space):
     """Objects of the user's, which cross as their places in a list."""
 
-    def __init__(self, noun: str, labels: Sequence[Hashable]) -> None:
-        self._noun, self.labels = noun, labels
+    def __init__(self, noun: str, labels: Sequence[Hashable], by_name: Space | None = None) -> None:
+        self._noun, self.labels, self._by_name = noun, labels, by_name
         self._indices = {label: index for index, label in enumerate(labels)}
 
     def encode(self, value: Any) -> int:
         try:
             return self._indices[value]
         except (KeyError, TypeError):
+            if self._by_name and isinstance(value, str):
+                return int(self._by_name.encode(value))
             raise InputError(f"the model has no {self._noun} {reprlib.repr(value)}") from None
 
     def decode(self, raw: int) -> Any:

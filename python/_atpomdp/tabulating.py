@@ -10,7 +10,7 @@ import numpy as np
 
 from _atpomdp.arrays import Tables, check_tables
 from _atpomdp.entries import LARGEST, Entries, Reals
-from _atpomdp.methods import Method, fact
+from _atpomdp.methods import Method, fact, name_of
 from _atpomdp.spaces import Labelled
 from atpomdp._errors import InputError
 
@@ -121,6 +121,7 @@ class Tabulation:
         self._states = _Labels("state", _listed(instance, "states", "state_count"))
         self._observations = _Labels("observation", _listed(instance, "observation_count"))
         self._moves, self._sensor, self._rewards, self._legal = (_Table() for _ in range(4))
+        self._terminal = _Table()
         start = fact(instance, "start")
         for state, _ in _chances(start := _as_pairs(start, self._states.labels), "start"):
             self._states.index(state, "start")
@@ -145,17 +146,19 @@ class Tabulation:
             discount=fact(instance, "discount"),
             start=dense_belief(start, self.states, "start"),
             names={
-                "state_names": self._names("state_name", self.states),
+                "state_names": self._names(instance, "state", self.states),
                 "action_names": actions,
-                "observation_names": self._names("observation_name", self.observations),
+                "observation_names": self._names(instance, "observation", self.observations),
             },
             legal=legal if "action_is_legal" in methods else None,
+            terminal=self._terminal.entries("terminal", by_state).dense() != 0,
             name_row=self._name_row,
         )
 
     def _read_state(self, index: int, state: Hashable) -> None:
         methods = self._methods
         is_terminal = "terminal" in methods and methods["terminal"](state)
+        self._terminal.add(bool(is_terminal), index)
         for action in self._actions:
             is_legal = (
                 is_terminal
@@ -181,10 +184,13 @@ class Tabulation:
         for observation, chance in _chances(row, source):
             self._sensor.add(chance, action, index, self._observations.index(observation, source))
 
-    def _names(self, method: str, space: Labelled) -> list[str] | None:
-        if method == "observation_name" and not self.is_explicit:
+    def _names(self, instance: object, noun: str, space: Labelled) -> Iterable[object] | None:
+        if noun == "observation" and not self.is_explicit:
             return None
-        names = [str(self._methods.get(method, str)(label)) for label in space.labels]
+        listed: Iterable[object] | None = fact(instance, f"{noun}_names")
+        if listed is not None:
+            return listed
+        names = [str(self._methods.get(f"{noun}_name", name_of)(label)) for label in space.labels]
         return names if len(set(names)) == len(names) else None
 
     def _name_row(self, table: str, action: int, index: int) -> str:

@@ -78,7 +78,7 @@ nb::object update_particles(const Handle& self, nb::handle belief, nb::handle ta
   tracker.start_particles(count, Rng{(*stream.rng)()}, self.particles_in(belief));
   SignalPoller{}.run([&] { tracker.update(action, observation); }, self.keeps_gil());
   if (tracker.met_the_impossible())
-    throw InputError{"no particle of this belief explains the observation after this action"};
+    throw InputError{"no particle explains the observation and goes on after this action"};
   return self.particles_out(*tracker.particles());
 }
 

@@ -192,12 +192,11 @@ class Pilot {
     return agent_->recoveries();
   }
 
-  // Ends a running check, before the interpreter does.
-  void stop() {
-    if (is_busy_ || phase_ != Phase::executing) return;
+  void stop_check() {
+    if (is_busy_) return;
     const Turn turn{*this};
-    retract();
-    phase_ = Phase::lost;
+    const WithoutGil released;
+    agent_->stop_check();
   }
 
  private:
@@ -273,7 +272,7 @@ void bind_planning(nb::module_& module) {
       .def("skips", &Pilot::skips)
       .def("belief", &Pilot::belief)
       .def("recoveries", &Pilot::recoveries)
-      .def("stop", &Pilot::stop);
+      .def("stop_check", &Pilot::stop_check);
   module.def("solve", &solve_model, "model"_a, "belief"_a.none(), "settings"_a);
 }
 

@@ -112,7 +112,8 @@ class TablesWithLegalActions : public TableModel {
 Handle table_model(std::vector<std::string> states, std::vector<std::string> actions,
                    std::vector<std::string> observations, double discount, const RowsIn& start,
                    const RowsIn& transitions, const RowsIn& sensor, const RowsIn& rewards,
-                   int reward_axes, const std::optional<ArrayIn<bool>>& legal) {
+                   int reward_axes, const std::optional<ArrayIn<bool>>& legal,
+                   std::vector<Index> live) {
   std::optional<AnyModel> model;
   SignalPoller{}.run([&] {
     Tables tables;
@@ -120,6 +121,7 @@ Handle table_model(std::vector<std::string> states, std::vector<std::string> act
     tables.action_names = std::move(actions);
     tables.observation_names = std::move(observations);
     tables.discount = discount;
+    tables.live = std::move(live);
     const SparseRows first = distributions_from(start);
     tables.start = Belief{{first[0].begin(), first[0].end()}};
     tables.transitions = distributions_from(transitions);
@@ -200,8 +202,8 @@ std::vector<std::string> save_model(const Handle& handle, const nb::bytes& path)
 
 void bind_tables(nb::module_& module) {
   module.def("table_model", &table_model, "states"_a, "actions"_a, "observations"_a, "discount"_a,
-             "start"_a, "transitions"_a, "sensor"_a, "rewards"_a, "reward_axes"_a,
-             "legal"_a.none());
+             "start"_a, "transitions"_a, "sensor"_a, "rewards"_a, "reward_axes"_a, "legal"_a.none(),
+             "live"_a);
   module.def("transition_entries", &transition_entries, "model"_a);
   module.def("observation_entries", &observation_entries, "model"_a);
   module.def("reward_entries", &reward_entries, "model"_a, "by_outcome"_a);

@@ -157,6 +157,8 @@ T, O, R = tiger_arrays()
         ("discount", "high", "from 0 to 1, not 'high'"),
         ("action_names", "abc", "a list of 3 names"),
         ("state_names", ["a", "a"], "holds 'a' 2 times"),
+        ("terminal", [1], "must be False, or 2 booleans"),
+        ("terminal", [False, True], "'1' is terminal, so every action must keep it"),
         ("legal", [[1, 0], [1, 0], [1, 0]], "the state '1' has no legal action"),
     ],
 )
@@ -164,6 +166,20 @@ def test_a_wrong_array_is_named_with_its_axis_or_row(key, given, message):
     with pytest.raises(InputError, match=message) as caught:
         Model.from_arrays(**{"T": T, "O": O, "R": R, "discount": 0.95, key: given})
     assert caught.value.key == key
+
+
+def test_a_state_with_nothing_to_be_had_need_not_be_terminal(tmp_path):
+    diagnosis = ([np.eye(2)] * 2, [[[0.9, 0.1], [0.1, 0.9]]] * 2, [[0, 0], [0, 10]], 0.9)
+    with pytest.warns(UserWarning, match="'0', which counts as terminal"):
+        assert Model.from_arrays(*diagnosis).terminal(0)
+    assert Model.from_arrays(*diagnosis, terminal=[True, False]).terminal(0)
+    model = Model.from_arrays(*diagnosis, start=[0.9, 0.1], terminal=False)
+    agent = atpomdp.Agent(model, horizon=3)
+    assert agent.act().lower[1] == pytest.approx(2.71)
+    agent.observe(0)
+    assert agent.belief == pytest.approx([81 / 82, 1 / 82])
+    with pytest.warns(UserWarning, match=r"in a \.pomdp file"):
+        model.save(tmp_path / "diagnosis.pomdp")
 
 
 def test_legal_actions_restrict_the_answer():

@@ -2,11 +2,13 @@
 
 import dataclasses
 import enum
+import itertools
 import math
 import pickle
 import random
 import sys
 import traceback
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +58,21 @@ class Hashed:
         return self._hash
 
 
+class Reading:
+    """Its equality reads a private attribute, and ignores a public one."""
+
+    serials = itertools.count()
+
+    def __init__(self, side):
+        self.serial, self._side = next(self.serials), side
+
+    def __eq__(self, other):
+        return self._side == other._side
+
+    def __hash__(self):
+        return 0
+
+
 Side = enum.Enum("Side", ["LEFT", "RIGHT"], start=0)
 VALUES = {
     "words": (lambda side: ("left", "right")[side], lambda value: int(value == "right")),
@@ -68,6 +85,8 @@ VALUES = {
     "dataclasses": (Box, lambda value: value.side),
     "objects": (Bare, lambda value: value.side),
     "own hashes": (Hashed, lambda value: "lr".index(value.name)),
+    "own equality": (Reading, lambda value: value._side),
+    "fractions": (lambda side: Fraction(-1 - side), lambda value: -1 - int(value)),
     "enumerations": (Side, lambda value: value.value),
     "huge": (lambda side: side << 70, lambda value: value >> 70),
 }
@@ -123,7 +142,7 @@ def test_a_class_with_rows_is_certified_in_its_own_words():
     assert agent.belief == pytest.approx(model.update({"left": 0.5, "right": 0.5}, 0, "roar-right"))
     assert agent.belief == pytest.approx([0.15, 0.85])
     assert model.step("left", "listen", Rng())[::2] == ("left", -1)
-    with pytest.raises(InputError, match="has no observation 'purr'"):
+    with pytest.raises(InputError, match="no observation 'purr'"):
         model.update(model.start, 0, "purr")
 
 
@@ -145,6 +164,23 @@ def test_rows_that_are_met_in_any_order_give_the_enumerated_values(seed):
     assert atpomdp.plan(model, "exact", horizon=3).lower == pytest.approx(
         action_values(T, O, R, discount, belief, 3)
     )
+
+
+def test_a_class_says_which_of_its_states_are_terminal_and_pickles_as_it_was():
+    class Dig:
+        action_names, states, discount, start = Side, Side, 0.9, (0.9, 0.1)
+        transitions = staticmethod(lambda state, action: {state: 1})
+        observations = staticmethod(lambda action, state: {None: 1})
+        reward = staticmethod(lambda state, action: state.value)
+
+    agent = Agent(Dig, horizon=1)
+    assert (agent.act().lower[0], agent.belief.tolist()) == (pytest.approx(0.1), [0.9, 0.1])
+    assert agent.model.action_names == agent.model.state_names == ("LEFT", "RIGHT")
+    assert not agent.model.terminal("LEFT")
+
+    tiger = TigerTables()
+    model, tiger.discount = Model(tiger), 0.5
+    assert pickle.loads(pickle.dumps(model)).discount == 0.95
 
 
 class Corridor:
@@ -505,7 +541,9 @@ def test_a_compiled_model_gives_the_bits_of_the_interpreted_one(kind, solvers):
 
 def test_a_compiled_model_runs_no_python_but_still_gives_a_traceback():
     class Steep(Machine):
-        chances = np.full(3, 0.5)
+        def __init__(self):
+            super().__init__()
+            self.chances = [1, 0.5, 0.5, 0.5, 0.5, 0.5]
 
         def chance_of_vibration(self, wear):
             return self.chances[int(4 * wear)]
@@ -518,10 +556,16 @@ def test_a_compiled_model_runs_no_python_but_still_gives_a_traceback():
     assert "act" in calls
     assert "step" not in calls
     with pytest.raises(IndexError) as caught:
-        atpomdp.plan(model, "pomcp", horizon=10)
+        atpomdp.plan(model, "pomcp", horizon=2, belief={-9.0: 1})
     assert traceback.extract_tb(caught.tb)[-1].name == "chance_of_vibration"
     with pytest.raises(InputError, match=r"states are like 0\.0, and 'new' is not"):
         model.terminal("new")
+
+
+def test_a_compiled_model_that_pays_otherwise_gets_a_warning():
+    halves = with_parts(Machine, step=lambda self, wear, action, rng: (wear, 0, (action + 2) ** -1))
+    with pytest.warns(UserWarning, match="pays other rewards"):
+        Model(halves, compiled=True)
 
 
 @pytest.mark.parametrize(

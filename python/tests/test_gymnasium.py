@@ -37,6 +37,16 @@ def test_it_passes_the_checker_and_an_agent_can_play_it(name):
     assert agent.recoveries == 0
 
 
+@pytest.mark.parametrize("source", ["vdp-tag", Machine])
+def test_it_can_be_made_from_its_spec_and_vectorised(source):
+    def made():
+        return gymnasium.make(Model(source).to_gymnasium(2).spec, render_mode=None)
+
+    envs = gymnasium.vector.SyncVectorEnv([made, made])
+    envs.reset(seed=0)
+    assert envs.step(envs.action_space.sample())[1].shape == (2,)
+
+
 def test_it_follows_the_models_arrays():
     env = Model("tiger").to_gymnasium()
     assert env.reset(seed=0)[0] == 2

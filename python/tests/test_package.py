@@ -91,7 +91,7 @@ def test_both_packages_have_one_version_and_one_list_of_dependencies():
     )
     assert f"VERSION {whole['version']} " in (ROOT / "CMakeLists.txt").read_text()
     assert reports["version"] == f"{whole['version']}+reports"
-    for key in ("name", "dependencies", "scripts", "requires-python"):
+    for key in ("name", "dependencies", "requires-python"):
         assert whole[key] == reports[key]
 
 

@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from typing import Literal
 
 import numpy as np
 import pytest
@@ -107,7 +108,7 @@ def test_settings_come_from_the_signature_and_the_request_holds_the_budget(capfd
             simulations=50,
             lambda_=0.5,
             greedy=False,
-            label: str | None = None,
+            label: Literal["a", "b"] | None = None,
             hook=print,
         ):
             told.update(horizon=horizon, depth=depth, lambda_=lambda_, greedy=greedy, label=label)
@@ -128,6 +129,7 @@ def test_settings_come_from_the_signature_and_the_request_holds_the_budget(capfd
     command = ["plan", "tiger", "--solver", "own", "--horizon", 2]
     assert suite.main(command) == 2
     assert capfd.readouterr().err == "error: depth must be given\n"
+    assert suite.main([*command, "--depth=1", "--label=c"]) == 2
     assert suite.main([*command, "--depth", "1e2", "--greedy", "--time", "1min", "--json"]) == 0
     assert '"action":"listen","guarantee":"estimated"' in capfd.readouterr().out
     request = told.pop("request")
@@ -167,6 +169,8 @@ def test_a_python_solver_serves_any_model():
     ("answer", "error", "message"),
     [
         (None, TypeError, "must return an action"),
+        ([], TypeError, "must return an action"),
+        (Decision(0, simulations=-1), ValueError, "at least 0"),
         (3, InputError, "there is no action 3"),
         ([1, 2], ValueError, "must give 3 values"),
         (Decision(0, guarantee="proved"), ValueError, "not 'proved'"),

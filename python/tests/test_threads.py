@@ -77,7 +77,7 @@ def test_an_interrupted_agent_acts_again_and_a_handler_that_returns_cuts_nothing
 def test_a_check_that_calls_python_cannot_deadlock():
     """Each way of ending a check is tried while its thread is inside the model's method."""
     python("""
-        import threading, time
+        import os, threading, time
         import atpomdp
         from support import TigerTables
 
@@ -118,6 +118,11 @@ def test_a_check_that_calls_python_cannot_deadlock():
             raise SystemExit("the check's exception was lost")
         except KeyError:
             pass
+        forked = checking(Slow())
+        if os.fork() == 0:
+            forked.observe("roar-left")
+            raise SystemExit(0)
+        assert os.wait()[1] == 0
         left_at_exit = checking(Slow())
     """)
 

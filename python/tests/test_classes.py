@@ -576,9 +576,15 @@ def test_a_compiled_model_that_pays_otherwise_gets_a_warning():
             {"terminal": lambda self, wear: Box(wear).side > 1},
             r"cannot compile the model's terminal\(\)",
         ),
-        ({"step": lambda self, wear, action, rng: ((wear, wear), 0, 0)}, "must keep one shape"),
+        ({"step": lambda self, wear, action, rng: ((0.0, 0.0), 0, 0)}, "must keep one shape"),
     ],
 )
 def test_what_cannot_be_compiled_is_named(parts, message):
+    any_state = {
+        "terminal": lambda self, wear: False,
+        "step": lambda self, wear, action, rng: (wear, 0, 0),
+    }
+    model = with_parts(Machine, **(any_state | parts))
+    assert Model(model).action_names == Machine.action_names
     with pytest.raises(InputError, match=message):
-        Model(with_parts(Machine, **parts), compiled=True)
+        Model(model, compiled=True)

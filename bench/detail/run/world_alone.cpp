@@ -21,8 +21,7 @@ std::optional<std::string> World::singleton_fault() const {
   if (launched_tasks() <= size_) return std::nullopt;
   return fmt::format(
       "the launcher started {} tasks, but this copy of atpomdp was built without MPI, so it runs "
-      "on "
-      "one. For more, build it from source where the site's MPI can be found (Debian: "
+      "on one. For more, build it from source where the site's MPI can be found (Debian: "
       "libopenmpi-dev), as `pip install --force-reinstall .` does for Python",
       launched_tasks());
 }

@@ -83,6 +83,7 @@ def test_a_history_and_its_belief_give_the_same_values():
         "# p\n2.5e-01\n7.5e-01\n",
         "\ufeff0.25\t0.75\r\n",
         "0.25,\n0.75,\n",
+        '"0.25";"0.75"\n',
     ],
 )
 def test_a_belief_is_read_from_a_file_or_standard_input(text, tmp_path):
@@ -107,6 +108,7 @@ def test_a_belief_too_long_for_an_argument_fits_a_file(tmp_path):
         ("0.5,,0.5", "belief:1: a probability is missing"),
         ("1.5 -0.5", "'-0.5' is not a probability"),
         ("0,5\n0,5\n", "4 probabilities, but the model has 2 states"),
+        ("0,5;0,5", "4 probabilities, but the model has 2 states"),
         ("# nothing\n", "holds no belief"),
         (None, "cannot read"),
     ],

@@ -21,8 +21,8 @@ bool names_a_file(const std::string& argument) {
   return argument.find(',') == std::string::npos || std::filesystem::exists(argument, ignored);
 }
 
-// Commas, spaces or line breaks part the numbers. They may stand in brackets, as in JSON, and a
-// comment runs from # to the end of its line.
+// Commas, semicolons, spaces or line breaks part the numbers. They may stand in brackets or quotes,
+// as in JSON, and a comment runs from # to the end of its line.
 std::string listed_numbers(const std::string& text, const std::string& source) {
   std::vector<std::string> numbers;
   bool follows_comma = false;
@@ -33,12 +33,13 @@ std::string listed_numbers(const std::string& text, const std::string& source) {
       return InputError{fmt::format("{}:{}: {}", source, line_number, cause), "belief"};
     };
     bool is_first = true;
-    for (const absl::string_view field : absl::StrSplit(line.substr(0, line.find('#')), ',')) {
+    for (const absl::string_view field :
+         absl::StrSplit(line.substr(0, line.find('#')), absl::ByAnyChar(",;"))) {
       if (!std::exchange(is_first, false) &&
           (std::exchange(follows_comma, true) || numbers.empty()))
-        throw refusal("a probability is missing before a comma");
+        throw refusal("a probability is missing before a comma or semicolon");
       for (const absl::string_view word :
-           absl::StrSplit(field, absl::ByAnyChar(" \t[]"), absl::SkipEmpty{})) {
+           absl::StrSplit(field, absl::ByAnyChar(" \t[]\""), absl::SkipEmpty{})) {
         try {
           (void)Parameters{{"p", numbers.emplace_back(word)}}.real("p", 0);
         } catch (const InputError&) {

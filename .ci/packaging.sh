@@ -106,7 +106,7 @@ check_deb() {
   plan_in_python
   local borrowed
   borrowed=$(ldd python/lib/*/site-packages/_atpomdp/_native*.so | grep -vF "$scratch/" |
-    grep -vE 'linux-vdso|ld-linux|lib(c|m|z|gcc_s|stdc\+\+)\.so') || true
+    grep -vE 'linux-vdso|ld-linux|lib(c|m|resolv|z|gcc_s|stdc\+\+)\.so') || true
   [[ -z $borrowed ]] || fail "the wheel needs libraries that it does not hold: $borrowed"
   own/machine.py run own/machine.toml -o own.h5 --trials 2 --quiet
   atpomdp-report own.h5 -o own-report

@@ -52,7 +52,7 @@ Catalog::Catalog(const std::vector<Setting>& more) : solvers_{common_settings_an
   detail::add_vdp_tag(*this);
   replaceable_models_ =
       detail::names_of(std::vector(models_.begin() + first_models, models_.end()));
-  for (const char* name : {"pomcpow", "pft-dpw", "despot", "aems2"})
+  for (const char* name : {"pomcpow", "pft-dpw", "despot", "aems2", "policy"})
     solvers_.make_replaceable(name);
 }
 

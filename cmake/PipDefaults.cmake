@@ -18,7 +18,7 @@ function(atpomdp_find_missing missing)
   set(${missing} "${names}" PARENT_SCOPE)
 endfunction()
 
-atpomdp_find_missing(missing OpenMP/CXX absl fmt hwy PCG pugixml)
+atpomdp_find_missing(missing OpenMP/CXX absl fmt hwy nlohmann_json PCG pugixml)
 if(missing)
   file(STRINGS "${PROJECT_SOURCE_DIR}/cmake/debian-packages.txt" packages REGEX "^planners:")
   string(REPLACE "planners: " "" packages "${packages}")
@@ -29,7 +29,7 @@ of them, and neither do the reports alone: pip install ./analysis")
 endif()
 
 atpomdp_find_missing(ATPOMDP_SUITE_LACKS
-                     HDF5/C CLI11 nlohmann_json OpenSSL/Crypto tomlplusplus ZLIB)
+                     HDF5/C CLI11 OpenSSL/Crypto tomlplusplus ZLIB)
 string(COMPARE EQUAL "${ATPOMDP_SUITE_LACKS}" "" has_all)
 set(ATPOMDP_SUITE ${has_all} CACHE BOOL "")
 if(ATPOMDP_SUITE AND NOT DEFINED ATPOMDP_MPI)

@@ -1,4 +1,5 @@
 find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(absl REQUIRED)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
@@ -8,11 +9,12 @@ atpomdp_library(core
   any_model.cpp bayes.cpp belief.cpp decision.cpp explicit_view.cpp parameters.cpp sparse_rows.cpp
   table_model.cpp topology.cpp
   detail/alias_table.cpp detail/kernels.cpp detail/model_checks.cpp detail/parallel.cpp
-  detail/scans.cpp detail/stand_ins.cpp detail/watch.cpp)
+  detail/scans.cpp detail/stand_ins.cpp detail/text.cpp detail/watch.cpp)
 # Highway includes these files again for each instruction set.
 set_source_files_properties(detail/kernels.cpp detail/scans.cpp
                             PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-target_link_libraries(atpomdp_core PUBLIC PCG::PCG PRIVATE OpenMP::OpenMP_CXX fmt::fmt hwy::hwy)
+target_link_libraries(atpomdp_core PUBLIC PCG::PCG
+                      PRIVATE OpenMP::OpenMP_CXX absl::strings fmt::fmt hwy::hwy)
 
 if(ATPOMDP_TESTS)
   add_library(atpomdp_test_main OBJECT tests/main.cpp)

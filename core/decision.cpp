@@ -5,6 +5,8 @@
 #include <cmath>
 #include <limits>
 
+#include <atpomdp/core/detail/error_budget.hpp>
+
 namespace atpomdp {
 namespace {
 
@@ -52,7 +54,11 @@ namespace detail {
 
 double rounding_error(double first, double second) {
   const double size = std::max(std::abs(first), std::abs(second));
-  return std::isfinite(size) ? 1e-11 * size : 0;
+  return std::isfinite(size) ? kTieError * size : 0;
+}
+
+double regret_of(std::span<const Interval> bounds, Action action) {
+  return std::max(0.0, rival(bounds, action) - bounds[action].lower);
 }
 
 std::optional<Action> separated(std::span<const Interval> bounds, double epsilon) {
@@ -72,10 +78,7 @@ Decision decide(std::span<const Interval> bounds, double epsilon, Guarantee wort
   Decision decision{.action = proven.value_or(best_lower(bounds)),
                     .guarantee = proven ? worth : Guarantee::none,
                     .bounds = {bounds.begin(), bounds.end()}};
-  if (worth == Guarantee::certified) {
-    decision.regret_bound =
-        std::max(0.0, rival(bounds, decision.action) - bounds[decision.action].lower);
-  }
+  if (worth == Guarantee::certified) decision.regret_bound = regret_of(bounds, decision.action);
   return decision;
 }
 

@@ -90,6 +90,9 @@ std::optional<Action> separated(std::span<const Interval> bounds, double epsilon
 // The separated action, which earns `worth`, or else the action with the best lower bound.
 Decision decide(std::span<const Interval> bounds, double epsilon, Guarantee worth);
 
+// The most that the action can lose, if the bounds are true.
+double regret_of(std::span<const Interval> bounds, Action action);
+
 // How far rounding may have moved values of this size.
 double rounding_error(double first, double second);
 

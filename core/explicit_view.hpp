@@ -33,6 +33,10 @@ class ExplicitView {
   // other course could. So no optimal policy takes one where it can tell that it is illegal.
   [[nodiscard]] ExplicitView forfeiting() const;
 
+  // The model with each row scaled to sum to 1, if some are off by more than rounding, as rows in
+  // single precision are. Of a large model it looks at a sample.
+  [[nodiscard]] ExplicitView rescaled() const;
+
   [[nodiscard]] bool has_legal_actions() const { return has_legal_actions_; }
   [[nodiscard]] bool action_is_legal(Index state, Action action) const {
     return !has_legal_actions_ || calls_->legal(model_, state, action);
@@ -61,7 +65,7 @@ class ExplicitView {
   void for_each_transition(Index state, Action action, Visit visit) const {
     if (table_ == nullptr) {
       if (!is_undefined(state, action))
-        return calls_->transitions(model_, state, action, sink(visit));
+        return read(calls_->transitions, state, action, sink(visit));
       if (terminal(state)) visit(state, 1.0);
       return;
     }
@@ -72,7 +76,7 @@ class ExplicitView {
   // Calls visit(observation, probability) for each observation that `next` can give.
   template <class Visit>
   void for_each_observation(Action action, Index next, Visit visit) const {
-    if (sensor_ == nullptr) return calls_->observations(model_, next, action, sink(visit));
+    if (sensor_ == nullptr) return read(calls_->observations, next, action, sink(visit));
     for (const auto& [seen, probability] : sensor_->observations(action, next))
       visit(seen, probability);
   }
@@ -83,13 +87,15 @@ class ExplicitView {
     void (*call)(void*, Index, double);
   };
 
+  using Row = void (*)(const void*, Index, Action, Sink);
+
   struct Calls {
     Belief (*start)(const void*);
     bool (*terminal)(const void*, Index);
     bool (*legal)(const void*, Index, Action);
     double (*reward)(const void*, Index, Action);
-    void (*transitions)(const void*, Index, Action, Sink);
-    void (*observations)(const void*, Index, Action, Sink);
+    Row transitions;
+    Row observations;
   };
 
   template <class Model>
@@ -109,6 +115,11 @@ class ExplicitView {
   [[nodiscard]] bool is_undefined(Index state, Action action) const {
     return forfeiting_ && (terminal(state) || !action_is_legal(state, action));
   }
+
+  void read(Row row, Index state, Action action, Sink out) const {
+    rescaling_ ? read_rescaled(row, state, action, out) : row(model_, state, action, out);
+  }
+  void read_rescaled(Row row, Index state, Action action, Sink out) const;
 
   template <class Visit>
   static Sink sink(Visit& visit) {
@@ -161,6 +172,7 @@ class ExplicitView {
   Interval reward_range_;
   bool has_legal_actions_;
   bool forfeiting_ = false;
+  bool rescaling_ = false;
 };
 
 }  // namespace atpomdp

@@ -1,5 +1,7 @@
 #include <atpomdp/core/sparse_rows.hpp>
 
+#include <atpomdp/core/detail/error_budget.hpp>
+
 namespace atpomdp {
 
 void SparseRows::add_row(std::span<const Entry> row) {
@@ -19,6 +21,16 @@ void SparseRows::add_row(std::span<const Entry> row) {
   }
   entries_.resize(end);
   starts_.push_back(end);
+}
+
+void SparseRows::rescale() {
+  for (std::size_t row = 0; row < size(); ++row) {
+    const std::span entries{entries_.data() + starts_[row], entries_.data() + starts_[row + 1]};
+    detail::RowSum sum;
+    for (const Entry& entry : entries) sum.add(entry.probability);
+    if (sum.is_one()) continue;
+    for (Entry& entry : entries) entry.probability /= sum.value();
+  }
 }
 
 }  // namespace atpomdp

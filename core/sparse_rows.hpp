@@ -22,6 +22,9 @@ class SparseRows {
     entries_.reserve(entries);
   }
 
+  // Scales each row to sum to 1. One that does so but for rounding stays as it is.
+  void rescale();
+
   [[nodiscard]] std::size_t size() const { return starts_.size() - 1; }
   [[nodiscard]] std::size_t entry_count() const { return entries_.size(); }
 

@@ -10,7 +10,7 @@
 namespace atpomdp {
 namespace {
 
-// Certificates are only as exact as the rows, so readers and builders normalise before this.
+// A row that is further off is a mistake, and not rounding.
 constexpr double kSumTolerance = 1e-9;
 
 void require(bool holds, const char* message) {
@@ -45,6 +45,8 @@ void check_rows(const Tables& tables, const SparseRows& rows, std::string_view k
 TableModel::TableModel(Tables tables)
     : tables_{std::move(tables)}, actions_{static_cast<Action>(tables_.action_names.size())} {
   check();
+  tables_.transitions.rescale();
+  tables_.observations.rescale();
   survey_rewards();
   SparseRows start;
   start.add_row(tables_.start.entries());

@@ -45,7 +45,8 @@ class TableModel {
   using State = Index;
   using Observation = Index;
 
-  // Throws InputError if sizes disagree, a number is not finite, or a row does not sum to 1.
+  // Throws InputError if sizes disagree, a number is not finite, or a row does not sum to 1
+  // within 1e-9. Rows are then scaled to sum to 1.
   explicit TableModel(Tables tables);
 
   [[nodiscard]] const Tables& tables() const { return tables_; }

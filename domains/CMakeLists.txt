@@ -8,7 +8,7 @@ atpomdp_library(domains
   detail/beams.cpp detail/grid.cpp detail/navigation.cpp detail/rock_tours.cpp files/read.cpp files/write.cpp
   files/detail/factor.cpp files/detail/name_list.cpp files/detail/occurrence.cpp
   files/detail/overwrites.cpp files/detail/pomdp.cpp files/detail/pomdp_names.cpp files/detail/pomdpx.cpp
-  files/detail/product.cpp files/detail/rewards.cpp files/detail/source.cpp files/detail/text.cpp
+  files/detail/product.cpp files/detail/rewards.cpp files/detail/source.cpp
   files/detail/variables.cpp files/detail/written_rows.cpp files/detail/xml.cpp)
 target_link_libraries(atpomdp_domains
   PUBLIC atpomdp::core

@@ -1,5 +1,7 @@
 find_package(absl REQUIRED)
 find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(pugixml REQUIRED)
 find_package(Threads REQUIRED)
 
 # Each folder of solvers, in the order that `list` shows. Its detail/entries.hpp declares them.
@@ -11,19 +13,20 @@ set(solver_folders
   pft_dpw
   despot
   aems
+  policy
   qmdp
   random
 )
 
 set(patterns "")
-foreach(folder common detail leaves skipping ${solver_folders})
+foreach(folder certificates common detail leaves skipping ${solver_folders})
   list(APPEND patterns "${folder}/*.cpp")
 endforeach()
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${patterns})
 atpomdp_library(solvers ${sources})
 target_link_libraries(atpomdp_solvers
   PUBLIC atpomdp::core absl::flat_hash_map absl::flat_hash_set Threads::Threads
-  PRIVATE fmt::fmt)
+  PRIVATE absl::strings fmt::fmt pugixml::pugixml $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 
 list(TRANSFORM solver_folders REPLACE "(.+)" "#include <atpomdp/solvers/\\1/detail/entries.hpp>"
      OUTPUT_VARIABLE includes)

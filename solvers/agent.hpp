@@ -82,10 +82,11 @@ class Agent {
     tracker_.start_particles(options_.filter_particles, rng.split(kFilterStream), start);
   }
 
-  // After reset() with a belief: adds a step that led to that belief to the model's History.
+  // After reset() with a belief: tells the solver, and the model's History, of a step that led
+  // there.
   void recall(const ActionOf<Model>& action, const Observation& observation) {
-    if (model_.abilities().history)
-      model_.extend_history(history_.template edit<History>(), action, observation);
+    extend_history(action, observation);
+    solver_.recall({erased(action), AnyValue::of(observation)});
   }
 
   // Plans, or looks the action up if replanning can be skipped. Then starts the next check.
@@ -129,7 +130,7 @@ class Agent {
     if (options_.skip) lookahead_.observe(model_.observation_index(observation));
     const ActionOf<Model> action = *std::exchange(pending_, std::nullopt);
     tracker_.update(action, observation);
-    recall(action, observation);
+    extend_history(action, observation);
     last_step_ = {erased(action), AnyValue::of(observation)};
     ++step_;
   }
@@ -164,6 +165,11 @@ class Agent {
   // How often an observation could not be explained, and the belief had to be rebuilt.
   [[nodiscard]] std::uint64_t recoveries() const { return tracker_.recoveries(); }
   [[nodiscard]] const AnySolver<Model>& solver() const { return solver_; }
+
+  // For certificates, and not a stable interface: the belief if it is exact, and the horizon of the
+  // decision that is this many steps ahead.
+  [[nodiscard]] const Belief& exact_belief() const { return tracker_.exact(); }
+  [[nodiscard]] int horizon_in(int steps) const { return options_.horizon_at(step_ + steps); }
 
  private:
   using History = typename detail::Complete<Model>::History;
@@ -204,6 +210,11 @@ class Agent {
     if (model_.abilities().history) history_ = AnyValue::of(model_.start_history());
     pending_.reset();
     last_step_.reset();
+  }
+
+  void extend_history(const ActionOf<Model>& action, const Observation& observation) {
+    if (model_.abilities().history)
+      model_.extend_history(history_.template edit<History>(), action, observation);
   }
 
   static AnyAction erased(const ActionOf<Model>& action) {

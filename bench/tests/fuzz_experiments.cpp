@@ -2,8 +2,8 @@
 #include <cstdint>
 
 #include <atpomdp/bench/detail/spec/sweep.hpp>
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/error.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* bytes, std::size_t size) {
   using namespace atpomdp::detail;

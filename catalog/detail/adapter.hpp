@@ -21,6 +21,7 @@ class Adapter {
 
   void prepare(int horizon) { inner_.prepare(horizon); }
   void reset() { inner_.reset(); }
+  void recall(const LastStep& step) { inner_.recall(step); }
 
   Decision plan(const ParticleBelief<typename Outer::State>& belief, const Request& request) {
     if constexpr (std::same_as<Outer, Inner>) {
@@ -38,6 +39,7 @@ class Adapter {
 
   [[nodiscard]] SolverTraits adapted_traits() const { return inner_.traits(); }
   [[nodiscard]] const Node* searched_tree() const { return inner_.searched_tree(); }
+  [[nodiscard]] const ExactSearch* exact_search() const { return inner_.exact_search(); }
 
  private:
   [[nodiscard]] Request limited(Request request) const {

@@ -1,24 +1,6 @@
 #include <atpomdp/catalog/detail/model_facts.hpp>
 
-#include <atpomdp/domains/files/write.hpp>
-
 namespace atpomdp::detail {
-namespace {
-
-bool has_idle_live_state(const ExplicitView& model) {
-  for (Index state = 0; state < model.state_count(); ++state) {
-    bool is_idle = !model.terminal(state);
-    for (Action action = 0; is_idle && action < model.action_count(); ++action) {
-      is_idle = model.reward(state, action) == 0;
-      model.for_each_transition(state, action,
-                                [&](Index next, double) { is_idle &= next == state; });
-    }
-    if (is_idle) return true;
-  }
-  return false;
-}
-
-}  // namespace
 
 std::vector<std::string> action_names(const AnyModel& model) {
   std::vector<std::string> names;
@@ -58,25 +40,42 @@ std::vector<std::string> optional_parts(const Abilities& has) {
   return parts;
 }
 
-std::vector<std::string> export_warnings(const AnyModel& model) {
+std::vector<Index> idle_live_states(const ExplicitView& model) {
+  std::vector<Index> states;
+  for (Index state = 0; state < model.state_count(); ++state) {
+    bool is_idle = !model.terminal(state);
+    for (Action action = 0; is_idle && action < model.action_count(); ++action) {
+      is_idle = model.reward(state, action) == 0;
+      model.for_each_transition(state, action,
+                                [&](Index next, double) { is_idle &= next == state; });
+    }
+    if (is_idle) states.push_back(state);
+  }
+  return states;
+}
+
+Names names_in(const AnyModel& model) {
+  return {
+      .state = [&](Index state) { return model.state_name(AnyModel::state_at(state)); },
+      .action = [&](Index action) { return model.action_name(action); },
+      .observation = [&](Index observation) { return name_of_observation(model, observation); }};
+}
+
+std::vector<std::string> export_warnings(const AnyModel& model, bool forfeit) {
   std::vector<std::string> warnings;
   if (start_is_seen(model))
     warnings.emplace_back("a .pomdp file cannot say that part of the start state is seen");
-  if (model.rows().has_legal_actions())
+  if (model.rows().has_legal_actions() && !forfeit)
     warnings.emplace_back("a .pomdp file cannot say which actions are legal, so it holds them all");
-  if (has_idle_live_state(model.rows())) {
+  if (!idle_live_states(forfeit ? model.rows().forfeiting() : model.rows()).empty()) {
     warnings.emplace_back(
         "in a .pomdp file, a state that every action keeps in place for no reward is terminal");
   }
   return warnings;
 }
 
-void export_pomdp(const AnyModel& model, std::ostream& out) {
-  const Names names{
-      .state = [&](Index state) { return model.state_name(AnyModel::state_at(state)); },
-      .action = [&](Index action) { return model.action_name(action); },
-      .observation = [&](Index observation) { return name_of_observation(model, observation); }};
-  write_pomdp(model.rows(), names, out);
+void export_pomdp(const AnyModel& model, bool forfeit, std::ostream& out) {
+  write_pomdp(model.rows(), names_in(model), out, forfeit);
 }
 
 }  // namespace atpomdp::detail

@@ -9,8 +9,8 @@
 #include <cmath>
 #include <limits>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/error.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::detail {
 namespace {

@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 #include <algorithm>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/error.hpp>
 #include <atpomdp/domains/files/detail/limits.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::detail {
 namespace {

@@ -2,16 +2,16 @@
 
 #include <new>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/error.hpp>
 #include <atpomdp/domains/files/detail/parse.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp {
 namespace {
 
 Tables read_tables(const std::filesystem::path& path, std::vector<std::string>* warnings) {
   std::string doubt;
-  const std::string text = detail::read_text(path, detail::limits::kFileBytes, &doubt);
+  const std::string text = detail::read_text(path, detail::kMostFileBytes, &doubt);
   const detail::Source source{path.string(), text, warnings};
   const std::size_t first = text.find_first_not_of(" \t\n");
   if (first == std::string::npos) source.fail(0, "the file is empty");

@@ -3,6 +3,8 @@
 #include <functional>
 #include <iosfwd>
 #include <string>
+#include <string_view>
+#include <vector>
 
 #include <atpomdp/core/explicit_view.hpp>
 
@@ -15,7 +17,15 @@ struct Names {
   std::function<std::string(Index)> observation;
 };
 
-void write_pomdp(const ExplicitView& model, const Names& names, std::ostream& out);
+// The words that the file uses for the "states", "actions" or "observations". They are indices if
+// the model has no names, or if making them legal would make two alike.
+std::vector<std::string> exported_names(std::string_view kind, std::size_t count,
+                                        const std::function<std::string(Index)>& name_of);
+
+// With `forfeit`, a model with legal actions is written as its forfeiting view. That adds a last,
+// terminal state, which every illegal action leads to.
+void write_pomdp(const ExplicitView& model, const Names& names, std::ostream& out,
+                 bool forfeit = false);
 
 }  // namespace detail
 

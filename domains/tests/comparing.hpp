@@ -6,10 +6,10 @@
 #include <map>
 #include <string>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/error.hpp>
 #include <atpomdp/core/explicit_view.hpp>
 #include <atpomdp/domains/files/detail/parse.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::testing {
 

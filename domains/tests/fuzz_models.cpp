@@ -3,9 +3,9 @@
 #include <cstdlib>
 #include <sstream>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/error.hpp>
 #include <atpomdp/domains/files/detail/parse.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 #include <atpomdp/domains/files/write.hpp>
 
 using namespace atpomdp;

@@ -14,6 +14,7 @@ from _atpomdp import _native, catalog
 from _atpomdp._native import Rng
 from _atpomdp.arrays import arrays_of, check_tables
 from _atpomdp.entries import Entries, Reals, read_distribution
+from _atpomdp.files import FileName, whole_file
 from _atpomdp.messages import warn
 from _atpomdp.particles import Particles
 from _atpomdp.sources import FromArrays, FromClass, Named, Source
@@ -359,25 +360,15 @@ class Model:
         self._need_tables("to_arrays")
         return arrays_of(self._handle, sparse=sparse, by_outcome=by_outcome)
 
-    def save(self, path: str | os.PathLike[str]) -> None:
+    def save(self, path: FileName, *, forfeit: bool = False) -> None:
         """Writes an explicit model as a .pomdp file, with mean rewards and every digit.
 
-        A file that is there is replaced, but only by a whole one.
+        A file that is there is replaced, but only by a whole one. With `forfeit`, each illegal
+        action ends the episode and pays less than any other course, as a certificate needs.
         """
         self._need_tables("save")
-        target = Path(path)
-        in_place = target.exists() and not target.is_file()  # a device or a pipe
-        target = target if in_place else target.resolve()
-        draft = target if in_place else target.with_name(f"{target.name}.{os.getpid()}.tmp")
-        try:
-            warnings = _native.save_model(self._handle, os.fsencode(draft))
-            if not in_place:
-                draft.replace(target)
-        except OSError as error:
-            raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-        finally:
-            if not in_place:
-                draft.unlink(missing_ok=True)
+        with whole_file(path) as draft:
+            warnings = _native.save_model(self._handle, draft, bool(forfeit))
         warn(warnings)
 
     def to_gymnasium(

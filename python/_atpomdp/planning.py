@@ -4,7 +4,9 @@ import atexit
 import operator
 import os
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack
 from datetime import timedelta
+from pathlib import Path
 from typing import Any, TypeAlias
 from weakref import WeakSet
 
@@ -12,6 +14,7 @@ from _atpomdp import _native, catalog
 from _atpomdp._native import Rng
 from _atpomdp.decision import Decision, Solution
 from _atpomdp.declarations import declare_solver
+from _atpomdp.files import FileName, whole_file
 from _atpomdp.messages import warn
 from _atpomdp.model import BeliefLike, Model
 from atpomdp._errors import InputError
@@ -139,6 +142,15 @@ class Agent:
             tuple(map(decode, seen)): self._decision(record) for seen, record in self._pilot.skips()
         }
 
+    def save_certificate(self, path: FileName) -> None:
+        """Between act() and observe(): writes a proof of the decision, for `atpomdp-check`.
+
+        It waits for the check, and proves its skips too. It changes no later decision.
+        """
+        with whole_file(path) as draft:
+            warnings = self._pilot.save_certificate(draft)
+        warn(warnings)
+
     @property
     def belief(self) -> Any:
         """An array over the states if they are finite, and otherwise Particles. It is a copy."""
@@ -176,6 +188,7 @@ def plan(
     belief: BeliefLike | None = None,
     history: History = (),
     seed: int = 0,
+    certificate: FileName | None = None,
     **settings: Any,
 ) -> Decision:
     """Makes one decision: at the model's start, at `belief`, or after `history`.
@@ -184,7 +197,7 @@ def plan(
 
     The keywords are as for an Agent. Under a work budget the answer is that of the command
     `atpomdp plan`, to the bit. Each call builds the solver's tables anew, so for many decisions
-    make an Agent, and reset it to each belief.
+    make an Agent, and reset it to each belief. `certificate` is a file to write the proof to.
     """
     if settings.get("skip") not in (None, "none"):
         raise InputError(
@@ -194,7 +207,14 @@ def plan(
     agent = Agent.__new__(Agent)
     agent._set_up(model, solver, 2**31 - 1 if to_end else None, False, settings)
     agent._begin(seed, belief, history, is_episode=False)
-    return agent.act()
+    if certificate is None:
+        return agent.act()
+    agent._pilot.check_certifiable()
+    with whole_file(certificate) as draft:
+        decision = agent.act()
+        warnings = agent._pilot.save_certificate(draft)
+    warn(warnings)
+    return decision
 
 
 def solve(
@@ -208,11 +228,16 @@ def solve(
     threads: int | None = None,
     memory: int | str | None = None,
     all_actions: bool = False,
+    policy: FileName | None = None,
+    certificate: FileName | None = None,
 ) -> Solution:
     """Proves bounds on an explicit model's optimal value, at its start or at `belief`.
 
     With no horizon it is the infinite-horizon value. It stops once the bounds are within `gap`,
     which is 0.001 by default, or at the first limit that it meets. `time` includes set-up.
+
+    `policy` is a file for the policy that earns the lower bound, and `certificate` one for a proof
+    of both bounds.
     """
     model = _as_model(model)
     model._need_tables("solve")
@@ -220,9 +245,15 @@ def solve(
     settings = catalog.as_texts(
         {"horizon": horizon, "gap": gap, "all_actions": all_actions, **limits}
     )
-    fields, warnings = _native.solve(
-        model._handle, None if belief is None else model._exact(belief), settings
-    )
+    start = None if belief is None else model._exact(belief)
+    if policy and certificate and Path(policy).resolve() == Path(certificate).resolve():
+        raise InputError("the policy and the certificate need a file each", key="certificate")
+    with ExitStack() as files:
+        drafts = [
+            None if path is None else files.enter_context(whole_file(path))
+            for path in (policy, certificate)
+        ]
+        fields, warnings = _native.solve(model._handle, start, settings, *drafts)
     warn(warnings)
     return Solution(*fields)
 

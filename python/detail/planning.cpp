@@ -6,11 +6,13 @@
 #include <chrono>
 #include <thread>
 
+#include <atpomdp/catalog/detail/proofs.hpp>
 #include <atpomdp/catalog/detail/solve_settings.hpp>
 #include <atpomdp/catalog/detail/start.hpp>
 #include <atpomdp/python/detail/bindings.hpp>
 #include <atpomdp/python/detail/catalog.hpp>
 #include <atpomdp/python/detail/handle.hpp>
+#include <atpomdp/python/detail/output.hpp>
 #include <atpomdp/python/detail/signals.hpp>
 #include <atpomdp/python/detail/stream.hpp>
 
@@ -29,16 +31,16 @@ class RenewedSolver {
   void reset() {
     if (solver_) solver_->reset();
   }
+  void recall(const LastStep& step) { ready().recall(step); }
   [[nodiscard]] detail::SolverTraits adapted_traits() const { return traits_; }
+  [[nodiscard]] const detail::ExactSearch* exact_search() const {
+    return solver_ ? solver_->exact_search() : nullptr;
+  }
 
   template <class BeliefType>
   Decision plan(const BeliefType& belief, const Request& request) {
     try {
-      if (solver_) return solver_->plan(belief, request);
-      solver_ = make_();
-      solver_->prepare(horizon_);
-      solver_->reset();
-      return solver_->plan(belief, request);
+      return ready().plan(belief, request);
     } catch (...) {
       solver_.reset();
       throw;
@@ -46,6 +48,14 @@ class RenewedSolver {
   }
 
  private:
+  AnySolver<AnyModel>& ready() {
+    if (solver_) return *solver_;
+    AnySolver<AnyModel> solver = make_();
+    solver.prepare(horizon_);
+    solver.reset();
+    return solver_.emplace(std::move(solver));
+  }
+
   std::function<AnySolver<AnyModel>()> make_;
   std::optional<AnySolver<AnyModel>> solver_;
   detail::SolverTraits traits_;
@@ -96,6 +106,10 @@ class Pilot {
     const auto make = [catalog, solver, all, model = handle_.model()] {
       return catalog->solver_table().make(solver, model, all);
     };
+    check_certifiable_ = [catalog, solver, all] {
+      detail::check_certifiable(catalog->solver_table(), solver, all);
+    };
+    settings_ = all;
     signals_.run([&] { agent_.emplace(handle_.model(), RenewedSolver{make}, options_); },
                  handle_.keeps_gil());
   }
@@ -132,6 +146,7 @@ class Pilot {
       detail::begin_episode(*agent_, rng, exact, start);
     });
     phase_ = Phase::deciding;
+    if (model.abilities().explicit_model) origin_ = detail::origin_of(model, start);
     return is_episode ? std::vector<std::string>{} : detail::start_warnings(model, start);
   }
 
@@ -148,7 +163,8 @@ class Pilot {
       throw;
     }
     phase_ = Phase::executing;
-    return record_of(handle_, choice.decision, choice.skipped);
+    decision_ = std::move(choice.decision);
+    return record_of(handle_, decision_, choice.skipped);
   }
 
   void observe(nb::handle given) {
@@ -160,21 +176,38 @@ class Pilot {
       agent_->observe(observation);
       phase_ = Phase::deciding;
     });
+    if (handle_.model().abilities().explicit_model)
+      origin_.add(decision_.action, handle_.model().observation_index(observation));
   }
 
   nb::list skips() {
     const Turn turn{*this};
     expect(Phase::executing, "skips() needs act() first");
-    run([&] {
-      for (const BudgetMeter meter{{.cancel = signals_.cancel()}}; agent_->is_checking();) {
-        if (meter.interrupted()) return;
-        std::this_thread::sleep_for(std::chrono::microseconds{100});
-      }
-    });
+    wait_for_check();
     nb::list found;
     for (const Skip& skip : agent_->skips())
       found.append(nb::make_tuple(skip.observations, record_of(handle_, skip.decision, true)));
     return found;
+  }
+
+  void check_certifiable() const { check_certifiable_(); }
+
+  // It gives the warnings.
+  std::vector<std::string> save_certificate(const nb::bytes& path) {
+    const Turn turn{*this};
+    expect(Phase::executing, "save_certificate() needs act() first");
+    check_certifiable();
+    wait_for_check();
+    const detail::MadeDecision made{.agent = *agent_,
+                                    .decision = decision_,
+                                    .skips = agent_->skips(),
+                                    .origin = origin_,
+                                    .memory = settings_.bytes("memory")};
+    std::vector<std::string> warnings;
+    write_to(path, signals_, [&](std::ostream& out) {
+      warnings = detail::write_certificate(handle_.model(), made, signals_.cancel(), out);
+    });
+    return warnings;
   }
 
   nb::object belief() {
@@ -228,6 +261,15 @@ class Pilot {
     if (phase_ != phase) throw std::logic_error{otherwise};
   }
 
+  void wait_for_check() {
+    run([&] {
+      for (const BudgetMeter meter{{.cancel = signals_.cancel()}}; agent_->is_checking();) {
+        if (meter.interrupted()) return;
+        std::this_thread::sleep_for(std::chrono::microseconds{100});
+      }
+    });
+  }
+
   void retract() {
     const WithoutGil released{!handle_.keeps_gil()};
     agent_->retract();
@@ -235,14 +277,20 @@ class Pilot {
 
   Handle handle_;
   SignalPoller signals_;
+  Parameters settings_;
   AgentOptions options_;
+  std::function<void()> check_certifiable_;
   std::vector<std::string> warnings_;
   Phase phase_ = Phase::deciding;
   bool is_busy_ = false;
+  detail::Origin origin_;  // of the agent's belief
+  Decision decision_;      // the last
   std::optional<Agent<AnyModel>> agent_;
 };
 
-nb::tuple solve_model(const Handle& handle, nb::handle belief, const nb::dict& settings) {
+nb::tuple solve_model(const Handle& handle, nb::handle belief, const nb::dict& settings,
+                      const std::optional<nb::bytes>& policy,
+                      const std::optional<nb::bytes>& certificate) {
   const AnyModel& model = handle.model();
   detail::SolveOptions options = detail::read_solve_options(parameters_from(settings));
   const Belief start = belief.is_none() ? model.rows().start() : handle.belief_in(belief);
@@ -254,7 +302,16 @@ nb::tuple solve_model(const Handle& handle, nb::handle belief, const nb::dict& s
       solution.value.lower, solution.value.upper, solution.action, options.horizon,
       solution.is_proved, solution.restricted, detail::to_string(solution.end), solution.seconds,
       solution.setup_seconds, solution.closed_edges, solution.bytes);
-  return nb::make_tuple(fields, detail::solution_warnings(model, solution, belief.is_none()));
+  std::vector<std::string> warnings = detail::solution_warnings(model, solution, belief.is_none());
+  const detail::MadeSolution made{.belief = start, .options = options, .solution = solution};
+  if (policy)
+    write_to(*policy, signals, [&](std::ostream& out) { detail::write_policy(model, made, out); });
+  if (certificate) {
+    write_to(*certificate, signals, [&](std::ostream& out) {
+      std::ranges::copy(detail::write_certificate(model, made, out), std::back_inserter(warnings));
+    });
+  }
+  return nb::make_tuple(fields, warnings);
 }
 
 }  // namespace
@@ -270,10 +327,13 @@ void bind_planning(nb::module_& module) {
       .def("act", &Pilot::act)
       .def("observe", &Pilot::observe, "observation"_a.none())
       .def("skips", &Pilot::skips)
+      .def("check_certifiable", &Pilot::check_certifiable)
+      .def("save_certificate", &Pilot::save_certificate, "path"_a)
       .def("belief", &Pilot::belief)
       .def("recoveries", &Pilot::recoveries)
       .def("stop_check", &Pilot::stop_check);
-  module.def("solve", &solve_model, "model"_a, "belief"_a.none(), "settings"_a);
+  module.def("solve", &solve_model, "model"_a, "belief"_a.none(), "settings"_a, "policy"_a.none(),
+             "certificate"_a.none());
 }
 
 }  // namespace atpomdp::python

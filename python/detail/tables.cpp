@@ -6,12 +6,12 @@
 #include <nanobind/stl/vector.h>
 #include <algorithm>
 #include <cerrno>
-#include <fstream>
 
 #include <atpomdp/catalog/detail/model_facts.hpp>
 #include <atpomdp/domains/files/detail/rewards.hpp>
 #include <atpomdp/python/detail/bindings.hpp>
 #include <atpomdp/python/detail/handle.hpp>
+#include <atpomdp/python/detail/output.hpp>
 #include <atpomdp/python/detail/signals.hpp>
 
 namespace atpomdp::python {
@@ -189,13 +189,11 @@ nb::tuple reward_entries(const Handle& handle, bool by_outcome) {
   });
 }
 
-std::vector<std::string> save_model(const Handle& handle, const nb::bytes& path) {
-  std::ofstream out{path.c_str()};
-  SignalPoller{}.run([&] { detail::export_pomdp(handle.model(), out); });
-  out.close();
-  if (out) return detail::export_warnings(handle.model());
-  PyErr_SetFromErrno(PyExc_OSError);
-  throw nb::python_error{};
+std::vector<std::string> save_model(const Handle& handle, const nb::bytes& path, bool forfeit) {
+  SignalPoller signals;
+  write_to(path, signals,
+           [&](std::ostream& out) { detail::export_pomdp(handle.model(), forfeit, out); });
+  return detail::export_warnings(handle.model(), forfeit);
 }
 
 }  // namespace
@@ -207,7 +205,7 @@ void bind_tables(nb::module_& module) {
   module.def("transition_entries", &transition_entries, "model"_a);
   module.def("observation_entries", &observation_entries, "model"_a);
   module.def("reward_entries", &reward_entries, "model"_a, "by_outcome"_a);
-  module.def("save_model", &save_model, "model"_a, "path"_a);
+  module.def("save_model", &save_model, "model"_a, "path"_a, "forfeit"_a);
 }
 
 }  // namespace atpomdp::python

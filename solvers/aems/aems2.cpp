@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <atpomdp/core/detail/arena.hpp>
+#include <atpomdp/core/detail/error_budget.hpp>
 #include <atpomdp/solvers/exact/detail/bounded_model.hpp>
 #include <atpomdp/solvers/exact/detail/stepper.hpp>
 
@@ -102,8 +103,8 @@ class Aems2::Search {
     Mass sorted{kept.begin(), kept.end()};
     std::ranges::sort(sorted, {}, &Entry::index);
     return std::ranges::equal(sorted, given, [](const Entry& first, const Entry& second) {
-      return first.index == second.index &&
-             std::abs(first.probability - second.probability) <= 1e-13 * first.probability;
+      return first.index == second.index && std::abs(first.probability - second.probability) <=
+                                                detail::kStepError * first.probability;
     });
   }
 

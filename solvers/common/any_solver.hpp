@@ -9,6 +9,7 @@
 namespace atpomdp {
 namespace detail {
 
+class ExactSearch;
 struct Node;
 
 // What an agent must know of its solver.
@@ -37,6 +38,7 @@ class AnySolver {
 
   void prepare(int horizon) { held_->prepare(horizon); }
   void reset() { held_->reset(); }
+  void recall(const LastStep& step) { held_->recall(step); }
   Decision plan(const Particles& belief, const Request& request) {
     return held_->plan(belief, request);
   }
@@ -45,16 +47,19 @@ class AnySolver {
   }
   [[nodiscard]] Traits traits() const { return held_->traits(); }
   [[nodiscard]] const detail::Node* searched_tree() const { return held_->searched_tree(); }
+  [[nodiscard]] const detail::ExactSearch* exact_search() const { return held_->exact_search(); }
 
  private:
   struct Interface {
     virtual ~Interface() = default;
     virtual void prepare(int horizon) = 0;
     virtual void reset() = 0;
+    virtual void recall(const LastStep& step) = 0;
     virtual Decision plan(const Particles& belief, const Request& request) = 0;
     virtual Decision plan(const Belief& belief, const Request& request) = 0;
     [[nodiscard]] virtual Traits traits() const = 0;
     [[nodiscard]] virtual const detail::Node* searched_tree() const = 0;
+    [[nodiscard]] virtual const detail::ExactSearch* exact_search() const = 0;
   };
 
   template <class Solver>
@@ -66,6 +71,9 @@ class AnySolver {
     }
     void reset() override {
       if constexpr (requires { solver.reset(); }) solver.reset();
+    }
+    void recall(const LastStep& step) override {
+      if constexpr (requires { solver.recall(step); }) solver.recall(step);
     }
     Decision plan(const Particles& belief, const Request& request) override {
       return plan_on(belief, request);
@@ -96,6 +104,13 @@ class AnySolver {
     }
     [[nodiscard]] const detail::Node* searched_tree() const override {
       if constexpr (requires { solver.searched_tree(); }) return solver.searched_tree();
+      return nullptr;
+    }
+    [[nodiscard]] const detail::ExactSearch* exact_search() const override {
+      if constexpr (requires {
+                      { solver.exact_search() } -> std::same_as<const detail::ExactSearch*>;
+                    })
+        return solver.exact_search();
       return nullptr;
     }
 

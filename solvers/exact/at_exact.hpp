@@ -52,6 +52,8 @@ class AtExact {
 
   // For the suite's drawing, and not a stable interface: the last search's root, if it had one.
   [[nodiscard]] const detail::Node* searched_tree() const;
+  // Likewise, for certificates.
+  [[nodiscard]] const detail::ExactSearch* exact_search() const { return search_.get(); }
 
  private:
   std::unique_ptr<detail::ExactSearch> search_;

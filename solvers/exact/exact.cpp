@@ -93,7 +93,7 @@ std::vector<double> action_values(std::span<Walker> walkers, const Mass& root,
 }  // namespace
 
 Exact::Exact(const ExplicitView& model, const ExactOptions& options)
-    : model_{model}, options_{options} {
+    : model_{model.rescaled()}, options_{options} {
   detail::check_epsilon(options.epsilon);
   detail::check_memory(detail::Stepper::least_bytes(model), options.memory,
                        "a walk over this model's beliefs");

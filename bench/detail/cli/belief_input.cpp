@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/error.hpp>
 #include <atpomdp/core/parameters.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::detail {
 namespace {

@@ -29,6 +29,7 @@ int run_command_line(const Catalog& catalog, const Build& build, int argc,
     app.require_subcommand(0, 1);
     add_plan_command(app, catalog, build, chosen);
     add_solve_command(app, catalog, build, chosen);
+    add_draw_command(app, chosen);
     add_experiment_commands(app, catalog, build, chosen);
     add_model_commands(app, catalog, chosen);
     app.parse(argc, argv);

@@ -3,13 +3,16 @@
 #include <fmt/format.h>
 #include <unistd.h>
 #include <cerrno>
+#include <cstdio>
 #include <cstring>
 #include <fstream>
 #include <iostream>
+#include <set>
 
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/run/placement.hpp>
 #include <atpomdp/bench/detail/run/status_line.hpp>
+#include <atpomdp/bench/detail/store/output.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {
@@ -65,6 +68,21 @@ void check_replaceable(const fs::path& path, bool overwrite) {
   }
 }
 
+void check_outputs(std::vector<fs::path> outputs, bool overwrite,
+                   const std::vector<fs::path>& inputs) {
+  std::erase(outputs, fs::path{});
+  std::set<fs::path> distinct;
+  for (const fs::path& output : outputs) {
+    std::error_code ignored;
+    if (fs::is_directory(output, ignored))
+      throw InputError{fmt::format("cannot write '{}': it is a folder", output.string())};
+    check_not_an_input(output, inputs);
+    check_replaceable(output, overwrite);
+    if (!distinct.insert(fs::weakly_canonical(fs::absolute(output), ignored)).second)
+      throw InputError{fmt::format("'{}' is named for two outputs", output.string())};
+  }
+}
+
 void write_file(const fs::path& path, const std::function<void(std::ostream&)>& write) {
   if (path == "-") return write(std::cout);
   // A device or a pipe is written in place.
@@ -87,6 +105,20 @@ void write_file(const fs::path& path, const std::function<void(std::ostream&)>& 
     if (!in_place) fs::remove(draft, ignored);
     throw;
   }
+}
+
+void write_proof(const fs::path& path, const std::atomic<bool>& cancel,
+                 const std::function<std::vector<std::string>(std::ostream&)>& write) {
+  std::fflush(stdout);
+  std::vector<std::string> warnings;
+  try {
+    const StatusLine status{"writing " + path.string(), &cancel};
+    write_file(path, [&](std::ostream& out) { warnings = write(out); });
+  } catch (const InputError& error) {
+    // The work has been done, so this is a failure rather than bad input.
+    throw std::runtime_error{error.what()};
+  }
+  warn(warnings);
 }
 
 }  // namespace atpomdp::detail

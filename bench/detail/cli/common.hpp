@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <filesystem>
 #include <functional>
 #include <iosfwd>
@@ -39,7 +40,17 @@ std::string help_of(const Setting& setting);
 // Throws InputError if the file has no folder, or would replace one that holds something.
 void check_replaceable(const std::filesystem::path& path, bool overwrite);
 
+// The same for each output that was asked for. They must also differ from each other and the
+// inputs.
+void check_outputs(std::vector<std::filesystem::path> outputs, bool overwrite,
+                   const std::vector<std::filesystem::path>& inputs);
+
 // Writes a whole file or none. "-" is standard output.
 void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);
+
+// The same for a certificate or a policy, after the answer that it belongs to has been printed. It
+// shows the progress, and then the warnings that `write` gives. `cancel` interrupts it.
+void write_proof(const std::filesystem::path& path, const std::atomic<bool>& cancel,
+                 const std::function<std::vector<std::string>(std::ostream&)>& write);
 
 }  // namespace atpomdp::detail

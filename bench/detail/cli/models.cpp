@@ -21,6 +21,7 @@ struct Arguments {
   ModelArguments model;
   std::string output;
   bool overwrite = false;
+  bool forfeit = false;
   bool json = false;
   bool markdown = false;
 };
@@ -80,8 +81,9 @@ int export_model(const Catalog& catalog, const Arguments& arguments) {
     throw InputError{fmt::format("only an explicit model can be exported, and '{}' is not one",
                                  arguments.model.source)};
   warn(loaded.warnings);
-  warn(export_warnings(model));
-  write_file(arguments.output, [&](std::ostream& out) { export_pomdp(model, out); });
+  warn(export_warnings(model, arguments.forfeit));
+  write_file(arguments.output,
+             [&](std::ostream& out) { export_pomdp(model, arguments.forfeit, out); });
   return 0;
 }
 
@@ -109,6 +111,9 @@ void add_model_commands(CLI::App& app, const Catalog& catalog, Command& chosen) 
   CLI::App& exporting = add("export", "Write an explicit model as a .pomdp file", &export_model);
   exporting.add_option("-o,--output", arguments->output, "The file to write; - is standard output")
       ->required();
+  exporting.add_flag(
+      "--forfeit", arguments->forfeit,
+      "Makes each illegal action end the episode, and pay less than any other course");
   exporting.add_flag("--overwrite", arguments->overwrite, "Replaces the file if it exists");
 
   CLI::App& list = *app.add_subcommand("list", "List the models and solvers, with their settings");

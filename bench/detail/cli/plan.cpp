@@ -13,9 +13,9 @@
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/run/signals.hpp>
 #include <atpomdp/bench/detail/run/status_line.hpp>
-#include <atpomdp/bench/detail/store/output.hpp>
 #include <atpomdp/catalog/detail/model_facts.hpp>
 #include <atpomdp/catalog/detail/names.hpp>
+#include <atpomdp/catalog/detail/proofs.hpp>
 #include <atpomdp/solvers/detail/bounds/graphviz.hpp>
 
 namespace atpomdp::detail {
@@ -28,6 +28,7 @@ struct PlanArguments {
   std::string belief;
   std::string seed = "0";
   std::string tree;
+  std::string certificate;
   bool overwrite = false;
   bool json = false;
   Parameters settings;
@@ -38,7 +39,6 @@ void check_drawable(const PlanArguments& arguments, bool checked) {
       arguments.settings.has("topology") || checked) {
     throw InputError{"--tree needs at-exact or at-sparse-pft, with neither --topology nor --skip"};
   }
-  check_replaceable(arguments.tree, arguments.overwrite);
 }
 
 void draw(const Node* root, const AnyModel& model, const std::string& path) {
@@ -70,10 +70,13 @@ int plan(const Catalog& catalog, const Build& build, const PlanArguments& argume
       static_cast<std::uint64_t>(Parameters{{"seed", arguments.seed}}.integer("seed", 0));
   const bool checked = episode_options(which.settings, which.steps).agent.skip.has_value();
   if (!arguments.tree.empty()) check_drawable(arguments, checked);
+  if (!arguments.certificate.empty())
+    check_certifiable(catalog.solver_table(), which.solver, which.settings);
 
   const auto [model, files, model_warnings] = load_model(catalog, which.model);
-  check_not_an_input(arguments.tree, {files.begin(), files.end()});
-  check_not_an_input(arguments.tree, {arguments.belief});
+  std::vector<std::filesystem::path> inputs{files.begin(), files.end()};
+  inputs.emplace_back(arguments.belief);
+  check_outputs({arguments.tree, arguments.certificate}, arguments.overwrite, inputs);
   const StopSignals signals;
   std::optional<StatusLine> status{std::in_place, "setting up", &signals.flag()};
   Player player{catalog, model, which,
@@ -88,11 +91,22 @@ int plan(const Catalog& catalog, const Build& build, const PlanArguments& argume
                             : "planning; --time limits it, and Ctrl-C gives the answer so far");
   const FirstDecision first = player.decide(seed);
   status.reset();
-  if (signals.flag()) warn({"interrupted, so this is the best answer so far"});
+  const bool was_interrupted = signals.flag().exchange(false);
+  if (was_interrupted) warn({"interrupted, so this is the best answer so far"});
 
   (arguments.json ? print_plan_json : print_plan_table)(first, model, checked);
   if (!arguments.tree.empty()) draw(first.tree, model, arguments.tree);
-  return signals.flag() ? kInterrupted : 0;
+  if (!arguments.certificate.empty()) {
+    const MadeDecision made{.agent = player.agent(),
+                            .decision = first.decision,
+                            .skips = first.skips,
+                            .origin = origin_of(model, player.start()),
+                            .memory = which.settings.bytes("memory")};
+    write_proof(arguments.certificate, signals.flag(), [&, &model = model](std::ostream& out) {
+      return write_certificate(model, made, &signals.flag(), out);
+    });
+  }
+  return was_interrupted ? kInterrupted : 0;
 }
 
 // Solvers may each have a setting of one name. They share its flag, whose help tells them apart.
@@ -159,7 +173,12 @@ void add_plan_command(CLI::App& app, const Catalog& catalog, const Build& build,
       ->type_name("N");
   command.add_option("--tree", arguments->tree, "Writes the searched tree as Graphviz")
       ->type_name("FILE");
-  command.add_flag("--overwrite", arguments->overwrite, "Lets --tree replace a file");
+  command
+      .add_option("--certificate", arguments->certificate,
+                  "Writes a proof of the answer, for atpomdp-check")
+      ->type_name("FILE");
+  command.add_flag("--overwrite", arguments->overwrite,
+                   "Lets --tree and --certificate replace a file");
   command.add_flag("--json", arguments->json, "Prints one JSON object");
   add_setting_flags(command, catalog, arguments->settings);
   command.callback([&catalog, &build, &chosen, arguments] {

@@ -11,6 +11,7 @@
 #include <atpomdp/bench/detail/run/signals.hpp>
 #include <atpomdp/bench/detail/run/status_line.hpp>
 #include <atpomdp/catalog/catalog.hpp>
+#include <atpomdp/catalog/detail/proofs.hpp>
 #include <atpomdp/catalog/detail/solve_settings.hpp>
 
 namespace atpomdp::detail {
@@ -19,6 +20,9 @@ namespace {
 struct SolveArguments {
   ModelArguments model;
   Parameters settings;
+  std::string policy;
+  std::string certificate;
+  bool overwrite = false;
   bool all_actions = false;
   bool json = false;
 };
@@ -81,18 +85,34 @@ int solve_model(const Catalog& catalog, const Build& build, const SolveArguments
                     "gives estimates",
                     spec.source)};
   }
+  check_outputs({arguments.policy, arguments.certificate}, arguments.overwrite,
+                {loaded.files.begin(), loaded.files.end()});
   warn(loaded.warnings);
   if (options.budget.seconds) warn(build.timing_warnings);
 
   const StopSignals signals;
   options.budget.cancel = &signals.flag();
+  const Belief start = model.rows().start();
   const Solution solution = [&] {
     const StatusLine status{"solving"};
-    return solve(model.rows(), model.rows().start(), options);
+    return solve(model.rows(), start, options);
   }();
   warn(solution_warnings(model, solution, true));
   (arguments.json ? print_solution_json : print_solution)(solution, options, model);
-  return signals.flag() ? kInterrupted : 0;
+  const bool was_interrupted = signals.flag().exchange(false);
+  if (was_interrupted && !solution.action) return kInterrupted;
+  const MadeSolution made{.belief = start, .options = options, .solution = solution};
+  if (!arguments.policy.empty()) {
+    write_proof(arguments.policy, signals.flag(), [&](std::ostream& out) {
+      write_policy(model, made, out);
+      return std::vector<std::string>{};
+    });
+  }
+  if (!arguments.certificate.empty()) {
+    write_proof(arguments.certificate, signals.flag(),
+                [&](std::ostream& out) { return write_certificate(model, made, out); });
+  }
+  return was_interrupted ? kInterrupted : 0;
 }
 
 }  // namespace
@@ -119,6 +139,14 @@ void add_solve_command(CLI::App& app, const Catalog& catalog, const Build& build
   add("--memory", "memory", "SIZE", fmt::format("The memory cap [{}]", bytes_text(kDefaultMemory)));
   command.add_flag("--all-actions", arguments->all_actions,
                    "Counts every action of the model's rows, legal or not");
+  command
+      .add_option("-o,--output", arguments->policy, "Writes the policy that earns the lower bound")
+      ->type_name("POLICY.json");
+  command
+      .add_option("--certificate", arguments->certificate,
+                  "Writes a proof of both bounds, for atpomdp-check")
+      ->type_name("FILE");
+  command.add_flag("--overwrite", arguments->overwrite, "Lets -o and --certificate replace a file");
   command.add_flag("--json", arguments->json, "Prints one JSON object");
   command.callback([&catalog, &build, &chosen, arguments] {
     chosen = [&catalog, &build, arguments] { return solve_model(catalog, build, *arguments); };

@@ -31,6 +31,7 @@ class Player {
   TrialRecord play(const TrialOptions& options, const std::optional<ControlValues>& control);
 
   [[nodiscard]] const Start& start() const { return start_; }
+  [[nodiscard]] const Agent<AnyModel>& agent() const { return agent_; }
 
  private:
   AnyValue begin(Rng world, const Rng& mind, const std::optional<ControlValues>& control);

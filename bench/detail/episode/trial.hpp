@@ -46,7 +46,7 @@ struct CaseInfo {
   std::vector<std::string> actions;  // empty if they are continuous
   std::vector<std::string> map;      // top row first; empty if the model has none
   double discount = 1;
-  std::vector<std::filesystem::path> files;  // those that the model was read from
+  std::vector<std::filesystem::path> files;  // those that the model, or a policy, was read from
   std::vector<std::string> warnings;
   std::uint64_t memory = 0;   // the caps of its searches, together
   double budget_seconds = 0;  // what a time budget allows for one trial, or 0

@@ -123,10 +123,19 @@ struct TrialRunner::Cache {
     return record;
   }
 
+  // The file that the case's solver plays, if it does. Like a model's, it is in the experiment's
+  // folder.
+  [[nodiscard]] std::optional<std::filesystem::path> policy_file(const Case& which) const {
+    if (which.solver != "policy" || catalog.solver_table().was_replaced(which.solver))
+      return std::nullopt;
+    return which.model.folder / which.settings.text("policy_file");
+  }
+
   // Caps that are too high together are all lowered by one factor.
   [[nodiscard]] Fitted fit(Case which, const std::atomic<bool>* cancel = nullptr) const {
     std::vector<std::string> warnings;
     which.settings = catalog.solver_table().complete(which.solver, which.settings, &warnings);
+    if (const auto file = policy_file(which)) which.settings.set("policy_file", *file);
     if (!which.settings.has("threads")) which.settings.set("threads", std::to_string(threads));
     EpisodeOptions options = episode_options(which.settings, which.steps, cancel);
     const std::uint64_t cap = memory_cap(catalog.solver_table().find(which.solver), which.settings);
@@ -218,6 +227,7 @@ CaseInfo TrialRunner::describe(const Case& which, bool with_fingerprints) {
   }
   info.discount = model.discount();
   info.files.assign(files.begin(), files.end());
+  if (const auto file = cache_->policy_file(which)) info.files.push_back(*file);
   info.warnings.insert(info.warnings.end(), warnings.begin(), warnings.end());
   return info;
 }

@@ -55,9 +55,12 @@ int line_at_fault(const InputError& error, const SweptCase& swept) {
 }
 
 // The path as the experiment gives it, so that moving the experiment's folder changes nothing.
-std::string as_written(const fs::path& file, const ModelSpec& model) {
-  for (const auto& [key, value] : model.parameters.values()) {
-    if (model.folder / value == file) return value;
+std::string as_written(const fs::path& file, const Case& which) {
+  const ModelSpec& model = which.model;
+  for (const Parameters* given : {&model.parameters, &which.settings}) {
+    for (const auto& [key, value] : given->values()) {
+      if (model.folder / value == file) return value;
+    }
   }
   return model.folder / model.source == file ? model.source : fs::absolute(file).string();
 }
@@ -149,7 +152,7 @@ class Checker {
       if (std::ranges::count(checked_.warnings, warning) == 0) checked_.warnings.push_back(warning);
     }
     for (const fs::path& file : info.files) {
-      const std::string name = as_written(file, which.model);
+      const std::string name = as_written(file, which);
       if (!hashes_.contains(name))
         hashes_[name] = sha256_of_file(checked_.files.emplace_back(file));
     }

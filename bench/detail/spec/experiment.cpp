@@ -4,9 +4,9 @@
 #include <toml++/toml.h>
 #include <algorithm>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/error.hpp>
 #include <atpomdp/core/parameters.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::detail {
 namespace {

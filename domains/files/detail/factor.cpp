@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 #include <algorithm>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/domains/files/detail/overwrites.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 #include <atpomdp/domains/files/detail/written_rows.hpp>
 
 namespace atpomdp::detail {

@@ -12,7 +12,6 @@ inline constexpr std::size_t kMillion = 1000;
 inline constexpr std::size_t kMillion = 1'000'000;
 #endif
 
-inline constexpr std::size_t kFileBytes = std::size_t{1} << 30U;
 inline constexpr std::size_t kStates = 4 * kMillion;
 inline constexpr std::size_t kActions = kMillion / 10;
 inline constexpr std::size_t kObservations = 4 * kMillion;

@@ -4,7 +4,7 @@
 #include <absl/strings/str_cat.h>
 #include <fmt/core.h>
 
-#include <atpomdp/domains/files/detail/text.hpp>
+#include <atpomdp/core/detail/text.hpp>
 
 namespace atpomdp::detail {
 

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <atpomdp/domains/files/detail/text.hpp>
+#include <atpomdp/core/detail/text.hpp>
 
 namespace atpomdp::detail {
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <utility>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/detail/watch.hpp>
 #include <atpomdp/core/error.hpp>
 #include <atpomdp/domains/files/detail/limits.hpp>
@@ -14,7 +15,6 @@
 #include <atpomdp/domains/files/detail/pomdp_names.hpp>
 #include <atpomdp/domains/files/detail/reward_rules.hpp>
 #include <atpomdp/domains/files/detail/rewards.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::detail {
 namespace {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <tuple>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/parameters.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::detail {
 namespace {

@@ -4,11 +4,11 @@
 #include <algorithm>
 #include <memory>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/domains/files/detail/occurrence.hpp>
 #include <atpomdp/domains/files/detail/parse.hpp>
 #include <atpomdp/domains/files/detail/product.hpp>
 #include <atpomdp/domains/files/detail/rewards.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::detail {
 namespace {

@@ -7,9 +7,9 @@
 #include <cmath>
 #include <cstdlib>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/detail/watch.hpp>
 #include <atpomdp/core/error.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::detail {
 

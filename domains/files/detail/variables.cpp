@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 #include <algorithm>
 
-#include <atpomdp/domains/files/detail/text.hpp>
+#include <atpomdp/core/detail/text.hpp>
 
 namespace atpomdp::detail {
 namespace {

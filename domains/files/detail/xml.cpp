@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <utility>
 
+#include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/domains/files/detail/limits.hpp>
-#include <atpomdp/domains/files/detail/text.hpp>
 
 namespace atpomdp::detail {
 namespace {

@@ -7,7 +7,14 @@
 namespace atpomdp::detail {
 namespace {
 
-std::string escaped(const std::string& name) {
+std::string shown(Interval value) {
+  if (value.lower == -kInfinity) return fmt::format("≤ {:.5g}", value.upper);
+  return fmt::format("[{:.5g}, {:.5g}]", value.lower, value.upper);
+}
+
+}  // namespace
+
+std::string graphviz_text(const std::string& name) {
   std::string text;
   for (const char letter : name) {
     if (letter == '"' || letter == '\\') text += '\\';
@@ -15,13 +22,6 @@ std::string escaped(const std::string& name) {
   }
   return text;
 }
-
-std::string shown(Interval value) {
-  if (value.lower == -kInfinity) return fmt::format("≤ {:.5g}", value.upper);
-  return fmt::format("[{:.5g}, {:.5g}]", value.lower, value.upper);
-}
-
-}  // namespace
 
 void write_graphviz(const Node& root, const TreeLabels& labels, std::ostream& out) {
   out << "digraph tree {\n  rankdir=LR;\n  node [fontname=Helvetica, fontsize=10];\n"
@@ -39,7 +39,7 @@ void write_graphviz(const Node& root, const TreeLabels& labels, std::ostream& ou
       const char* style = edge.closed ? "solid" : "dashed";
       fmt::print(
           out, "  {} [shape=box, style={}, label=\"{}, {}\\n{}\"];\n  b{} -> {} [style={}];\n", id,
-          style, escaped(labels.action(action)), edge.closed ? "closed" : "open",
+          style, graphviz_text(labels.action(action)), edge.closed ? "closed" : "open",
           edge.value.upper <= labels.forfeit ? "not allowed" : shown(edge.value), at, id, style);
       for (const Branch& branch : edge.branches()) {
         if (branch.weight == 0) continue;
@@ -54,7 +54,7 @@ void write_graphviz(const Node& root, const TreeLabels& labels, std::ostream& ou
                      searched ? " …" : "");
         }
         fmt::print(out, "  {} -> {} [label=\"{} ({:.3g})\"];\n", id, target,
-                   escaped(labels.observation(branch.observation)),
+                   graphviz_text(labels.observation(branch.observation)),
                    branch.weight / labels.discount);
       }
     }

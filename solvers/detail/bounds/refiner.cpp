@@ -5,6 +5,7 @@
 #include <cassert>
 #include <cmath>
 
+#include <atpomdp/core/detail/error_budget.hpp>
 #include <atpomdp/core/detail/parallel.hpp>
 #include <atpomdp/core/detail/watch.hpp>
 
@@ -26,7 +27,6 @@ constexpr int kGentleRetries = 6;
 constexpr std::uint32_t kEveryPath = 1U << 30U;
 // Backing a round up takes about this share of the time that its descents took.
 constexpr double kBackupShare = 0.3;
-constexpr double kRounding = 1e-14;
 
 // Backups along edges that are closed already count against a work budget, at this rate.
 constexpr std::uint64_t kVisitsPerEdge = 16;
@@ -105,11 +105,13 @@ void Refiner::improve_policy(Round round) {
 
 Action Refiner::action_to_refine(int idle_rounds) {
   if (idle_rounds > kGentleRetries) return idle_rounds - kGentleRetries - 1;
+  if (problem_->claimed) return contested_action(*problem_->claimed);
   // A search that will be cut off does best to narrow the root's value, which finds a good action.
   // Only every fourth round is for the proof.
+  const Action leader = std::ranges::max_element(bounds_, {}, &Interval::upper) - bounds_.begin();
   if (problem_->aim == Aim::value || (expects_cut_off_ && idle_rounds == 0 && ++turns_ % 4 != 0))
-    return std::ranges::max_element(bounds_, {}, &Interval::upper) - bounds_.begin();
-  return contested_action();
+    return leader;
+  return contested_action(leader);
 }
 
 // After rounds that achieved nothing, look wider, then along every path, and then at every action.
@@ -162,8 +164,7 @@ void Refiner::read_bounds() {
 
 // Separation needs the leader's lower bound to pass the runner-up's upper bound, so refine
 // whichever of the two is less well known.
-Action Refiner::contested_action() const {
-  const Action leader = std::ranges::max_element(bounds_, {}, &Interval::upper) - bounds_.begin();
+Action Refiner::contested_action(Action leader) const {
   Action rival = leader;
   for (Action action = 0; action < bounds_.size(); ++action) {
     if (action != leader && (rival == leader || bounds_[action].upper > bounds_[rival].upper))
@@ -336,7 +337,7 @@ void Refiner::back_up(Visit& visit, int worker) {
     const auto earns_it = [&](const Edge& edge) {
       return edge.closed && edge.value.lower == best.lower;
     };
-    if (best.lower > visit.value.lower + kRounding * std::abs(best.lower)) {
+    if (best.lower > visit.value.lower + kStepError * std::abs(best.lower)) {
       const Action action = std::ranges::find_if(edges(node), earns_it) - edges(node).begin();
       if (action < options_.actions) {
         visit.policy = tree_.back_up_policy(node, action, worker);
@@ -402,7 +403,7 @@ void Refiner::tighten(Interval& value, Interval found) const {
     found = {std::max(value.lower, found.lower), std::min(value.upper, found.upper)};
   }
   assert(!std::isnan(found.lower) && !std::isnan(found.upper));
-  if (found.gap() <= kRounding * std::abs(found.upper)) found.upper = found.lower;
+  if (found.gap() <= kStepError * std::abs(found.upper)) found.upper = found.lower;
   value = found;
 }
 

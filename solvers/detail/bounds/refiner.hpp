@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -55,6 +56,7 @@ class Refiner {
     const AllowedActions& allowed;
     Aim aim = Aim::decision;
     std::uint64_t memory;
+    std::optional<Action> claimed{};  // an action to prove good, whether or not it looks best
   };
 
   Refiner(Tree& tree, const Options& options);
@@ -83,7 +85,7 @@ class Refiner {
   [[nodiscard]] bool out_of_budget() const;
   [[nodiscard]] bool must_turn_back(double began) const;
   void read_bounds();
-  [[nodiscard]] Action contested_action() const;
+  [[nodiscard]] Action contested_action(Action leader) const;
   [[nodiscard]] Action action_to_refine(int idle_rounds);
   [[nodiscard]] Round last_kind() const;
   [[nodiscard]] Round next_round() const;

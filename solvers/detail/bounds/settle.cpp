@@ -7,6 +7,8 @@
 #include <numeric>
 #include <vector>
 
+#include <atpomdp/core/detail/error_budget.hpp>
+
 namespace atpomdp::detail {
 namespace {
 
@@ -119,9 +121,26 @@ Interval settle(std::span<double> values, const Settling& settling,
   }
   std::ranges::copy(best, values.begin());
   // A model's rows may sum to a little over 1.
-  const double modulus = std::pow(settling.discount * (1 + 2e-9), 2);
+  const double modulus = std::pow(settling.discount * (1 + 2 * kStepError), 2);
   if (modulus >= 1) return {-kEndless, kEndless};
   return {least.lower * modulus / (1 - modulus), least.upper * modulus / (1 - modulus)};
+}
+
+void settle_fully(std::span<double> values, double discount, std::size_t work,
+                  const std::function<void(bool backwards)>& sweep) {
+  // Plain rounds alone would leave under e^-40 of the first error.
+  const double enough = 10 + 20 / (1 - discount);
+  const double affordable = 1000 + 4e9 / static_cast<double>(work + 1);
+  Settling settling{
+      .discount = discount, .tolerance = 0, .most_rounds = 1, .is_late = [] { return false; }};
+  // Each pass learns the size of the values for the next.
+  for (const double share : {0.0, 1e-6, kStepError / 8}) {
+    double size = 0;
+    for (const double value : values) size = std::max(size, std::abs(value));
+    settling.tolerance = share * size;
+    settle(values, settling, sweep);
+    settling.most_rounds = static_cast<std::size_t>(std::min({enough, affordable, 1e6}));
+  }
 }
 
 }  // namespace atpomdp::detail

@@ -25,4 +25,9 @@ struct Settling {
 Interval settle(std::span<double> values, const Settling& settling,
                 const std::function<void(bool backwards)>& sweep);
 
+// The same, until only rounding changes the values, or a few seconds' work is done. `work` is the
+// multiply-adds of one sweep.
+void settle_fully(std::span<double> values, double discount, std::size_t work,
+                  const std::function<void(bool backwards)>& sweep);
+
 }  // namespace atpomdp::detail

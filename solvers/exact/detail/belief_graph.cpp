@@ -5,6 +5,8 @@
 #include <cassert>
 #include <cmath>
 
+#include <atpomdp/core/detail/error_budget.hpp>
+
 namespace atpomdp::detail {
 namespace {
 
@@ -20,10 +22,6 @@ std::uint64_t hash_of(const Group& group, std::span<const double> belief) {
   std::uint64_t hash = mix(group.support->id, group.steps);
   for (const std::uint64_t each : hashes) hash = mix(hash, each);
   return hash;
-}
-
-bool equal_but_for_rounding(double first, double second) {
-  return std::abs(first - second) <= 1e-14 * first;
 }
 
 // Evidence that piles up makes an endless chain of beliefs, each nearer certainty than the last and
@@ -77,7 +75,10 @@ BeliefGraph::BeliefGraph(const ExplicitView& model, const BoundTables& tables, i
 }
 
 void BeliefGraph::keep() {
-  for (const auto& [hash, node] : nodes_) kept_nodes_[hash] = node;
+  for (const auto& [hash, node] : nodes_) {
+    if (BeliefNode* older = std::exchange(kept_nodes_[hash], node)) kept_strays_.push_back(older);
+  }
+  kept_strays_.insert(kept_strays_.end(), strays_.begin(), strays_.end());
   groups_.keep();
   for (Workspace& worker : workers_) worker.arena.keep();
   clear();
@@ -85,6 +86,7 @@ void BeliefGraph::keep() {
 
 void BeliefGraph::clear() {
   nodes_.clear();
+  strays_.clear();
   node_count_ = 0;
   last_root_ = nullptr;
   groups_.clear();
@@ -144,6 +146,36 @@ Node* BeliefGraph::root(std::span<const Entry> belief, int steps, const BudgetMe
   node.value.upper = std::min(node.value.upper, edges[best_upper(edges)].value.upper);
   last_root_ = &node;
   return &node;
+}
+
+std::vector<const BeliefNode*> BeliefGraph::nodes() const {
+  std::vector<const BeliefNode*> all;
+  for (const Nodes* nodes : {&kept_nodes_, &nodes_}) {
+    for (const auto& [hash, node] : *nodes) all.push_back(node);
+  }
+  for (const auto* strays : {&kept_strays_, &strays_})
+    all.insert(all.end(), strays->begin(), strays->end());
+  std::ranges::stable_sort(all, {}, &BeliefNode::hash);
+  return all;
+}
+
+std::vector<const BeliefNode*> BeliefGraph::nodes_of(std::span<const Entry> belief,
+                                                     int steps) const {
+  std::vector<Index> states(belief.size());
+  std::ranges::transform(belief, states.begin(), &Entry::index);
+  std::vector<Group*> covering;
+  groups_.list_covering(states, steps, covering);
+  std::vector<const BeliefNode*> found;
+  std::vector<double> dense;
+  for (const Group* group : covering) {
+    spread(belief, *group->support, dense);
+    const std::uint64_t hash = hash_of(*group, dense);
+    if (const BeliefNode* node = find(nodes_, *group, dense, hash)) found.push_back(node);
+    std::ranges::copy_if(strays_, std::back_inserter(found), [&](const BeliefNode* node) {
+      return node->hash == hash && node->group == group && is_same_belief(dense, node->belief());
+    });
+  }
+  return found;
 }
 
 // Gives a root the best policy that is known. That may be the sequel of the last root's, even if
@@ -284,7 +316,9 @@ Node* BeliefGraph::sprout(const Node& parent, Action action, Branch& branch, int
   if (node.steps == kInfiniteHorizon) {
     const double slack = drop_traces(worker.posterior) * value_range_;
     branch.slack = slack > 0 ? std::nextafter(static_cast<float>(slack), HUGE_VALF) : 0;
-    bounds.value = {branch.value.lower - branch.slack, branch.value.upper + branch.slack};
+    bounds.value.lower -= branch.slack;
+    // The branch's upper bound may rest on a point that the node no longer holds a share of.
+    if (slack > 0) bounds.value.upper += value_range_;
   }
   return find_or_make(*link.next[at], bounds, worker);
 }
@@ -307,12 +341,12 @@ Node* BeliefGraph::find_or_make(Group& group, const Branch& bounds, Workspace& w
                  kept});
 }
 
-BeliefGraph::BeliefNode* BeliefGraph::find(const Nodes& nodes, const Group& group,
-                                           std::span<const double> belief, std::uint64_t hash) {
+BeliefNode* BeliefGraph::find(const Nodes& nodes, const Group& group,
+                              std::span<const double> belief, std::uint64_t hash) {
   if (nodes.empty()) return nullptr;
   const auto found = nodes.find(hash);
   const bool same = found != nodes.end() && found->second->group == &group &&
-                    std::ranges::equal(belief, found->second->belief(), equal_but_for_rounding);
+                    is_same_belief(belief, found->second->belief());
   return same ? found->second : nullptr;
 }
 
@@ -322,6 +356,7 @@ Node* BeliefGraph::adopt(Node* sprouted) {
   if (!added) {
     if (entry->second == node) return node;
     if (Node* twin = find(nodes_, *node->group, node->belief(), node->hash)) return twin;
+    strays_.push_back(node);
   }
   ++node_count_;
   return node;
@@ -351,7 +386,8 @@ void BeliefGraph::publish(Node& changed, int worker_number) {
   for (Action action = 0; action < edges.size(); ++action) {
     // A drop is taken off a table's bound, which may dwarf what is left, so it is rounded down.
     const double table = node.table_uppers[action];
-    drops[action] = std::max(0.0, table - edges[action].value.upper - 1e-13 * std::abs(table));
+    drops[action] =
+        std::max(0.0, table - edges[action].value.upper - 10 * kStepError * std::abs(table));
   }
   node.point_slot = node.group->offer(node.probabilities, drops, node.point_slot, worker.arena);
 }

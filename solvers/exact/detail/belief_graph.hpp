@@ -1,15 +1,43 @@
 #pragma once
 
 #include <absl/container/flat_hash_map.h>
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <span>
 #include <vector>
 
+#include <atpomdp/core/detail/error_budget.hpp>
 #include <atpomdp/solvers/detail/bounds/tree.hpp>
 #include <atpomdp/solvers/exact/detail/lookahead_vectors.hpp>
 #include <atpomdp/solvers/exact/detail/policy_search.hpp>
 
 namespace atpomdp::detail {
+
+struct BeliefNode : Node {
+  Group* group;
+  const double* probabilities;
+  std::uint64_t hash;
+  const BeliefNode* kept = nullptr;  // the same belief, from before keep()
+  double* table_uppers = nullptr;    // for each action, from the first visit on
+  int depth_read = 0;                // of its group's lookahead
+  // What it has offered to its group, so that its newer offers replace them.
+  const PolicyNode* offered = nullptr;
+  std::uint32_t alpha_slot = 0;
+  std::uint32_t point_slot = 0;
+  const PolicyNode* made = nullptr;  // by its own last backup
+
+  [[nodiscard]] std::span<const double> belief() const {
+    return {probabilities, group->support->size};
+  }
+};
+
+// Whether two beliefs over one support are equal but for rounding.
+inline bool is_same_belief(std::span<const double> one, std::span<const double> other) {
+  return std::ranges::equal(one, other, [](double first, double second) {
+    return std::abs(first - second) <= kStepError * first;
+  });
+}
 
 // The searched part of an exact belief tree, with equal beliefs merged. All that it holds is true
 // of the model, whichever belief is the root, so it stays valid from one decision to the next.
@@ -21,10 +49,17 @@ class BeliefGraph final : public Tree {
   BeliefGraph(const ExplicitView& model, const BoundTables& tables, int threads);
 
   [[nodiscard]] Groups& groups() { return groups_; }
+  [[nodiscard]] const Relevance& relevance() const { return groups_.relevance(); }
 
   // The node of a normalised belief over states that matter, with both bounds on each of its edges.
   // Null if the meter leaves no time to make it.
   Node* root(std::span<const Entry> belief, int steps, const BudgetMeter& meter);
+
+  // Every node, in an order that repeats.
+  [[nodiscard]] std::vector<const BeliefNode*> nodes() const;
+  // Those that root() may have given for this belief since the last clear().
+  [[nodiscard]] std::vector<const BeliefNode*> nodes_of(std::span<const Entry> belief,
+                                                        int steps) const;
 
   [[nodiscard]] std::uint64_t node_count() const { return node_count_; }
   // Makes clear() go back to the bounds that it has now. They never change again.
@@ -45,23 +80,6 @@ class BeliefGraph final : public Tree {
   [[nodiscard]] std::uint64_t bytes() const override;
 
  private:
-  struct BeliefNode : Node {
-    Group* group;
-    const double* probabilities;
-    std::uint64_t hash;
-    const BeliefNode* kept = nullptr;  // the same belief, from before keep()
-    double* table_uppers = nullptr;    // for each action, from the first visit on
-    int depth_read = 0;                // of its group's lookahead
-    // What it has offered to its group, so that its newer offers replace them.
-    const PolicyNode* offered = nullptr;
-    std::uint32_t alpha_slot = 0;
-    std::uint32_t point_slot = 0;
-    const PolicyNode* made = nullptr;  // by its own last backup
-
-    [[nodiscard]] std::span<const double> belief() const {
-      return {probabilities, group->support->size};
-    }
-  };
   using Nodes = absl::flat_hash_map<std::uint64_t, BeliefNode*>;
 
   Group* group_of_root(std::span<const Entry> belief, int steps, const BudgetMeter& meter);
@@ -81,6 +99,9 @@ class BeliefGraph final : public Tree {
   PolicySearch policy_search_;
   Nodes nodes_;
   Nodes kept_nodes_;
+  // Nodes whose hash another belief has taken.
+  std::vector<const BeliefNode*> strays_;
+  std::vector<const BeliefNode*> kept_strays_;
   std::uint64_t node_count_ = 0;
   const BeliefNode* last_root_ = nullptr;
   std::vector<Index> root_states_;

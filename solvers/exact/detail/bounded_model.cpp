@@ -9,7 +9,7 @@ namespace atpomdp::detail {
 
 BoundedModel::BoundedModel(const ExplicitView& given, bool all_actions, const TableOptions& tables)
     : unchanged_{given},
-      model_{all_actions ? given : given.forfeiting()},
+      model_{(all_actions ? given : given.forfeiting()).rescaled()},
       infinite_horizon_{tables.infinite_horizon},
       tables_{model_, tables} {
   if (infinite_horizon_) infinite_horizon_range(given);

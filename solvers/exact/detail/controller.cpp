@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include <atpomdp/core/detail/error_budget.hpp>
+
 namespace atpomdp::detail {
 namespace {
 
@@ -95,7 +97,7 @@ std::uint64_t Controller::evaluate(Workspace& worker, const BudgetMeter& meter) 
       worker.backup.back_up(*member.node.move, member.next.data(), &values_[member.values]);
     }
   });
-  const double rounding = 1e-15 * size / (1 - model_.discount());
+  const double rounding = kStepError * size / (1 - model_.discount());
   for (const Member& member : members_) {
     for (double& value :
          std::span{values_}.subspan(member.values, member.group->support->states.size()))

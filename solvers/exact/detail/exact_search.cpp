@@ -66,22 +66,28 @@ void ExactSearch::reset() {
   refiner_.reset();
 }
 
-Decision ExactSearch::plan(const Belief& belief, const Request& request, Aim aim) {
+Decision ExactSearch::plan(const Belief& belief, const Request& request, Aim aim,
+                           std::optional<Action> claimed) {
   const BudgetMeter meter{request.budget};
   root_ = nullptr;
   const AllowedActions allowed = bounded_.allowed(belief);
   if (allowed.is_dead_end()) return allowed.last_resort();
   const bool proved = bounded_.bounds_are_true(belief, request.budget);
-  Decision decision = options_.topology ? under_topology(belief, allowed, request.horizon, meter)
-                                        : by_refinement(belief, allowed, request, aim, meter);
+  Decision decision = options_.topology
+                          ? under_topology(belief, allowed, request.horizon, meter)
+                          : by_refinement(belief, allowed, request, aim, claimed, meter);
   decision.restricted = allowed.restricted();
   if (!proved) bounded_.mark_as_estimate(decision, request.horizon);
   decision.seconds = meter.seconds();
   return decision;
 }
 
-Mass ExactSearch::what_matters(const Belief& belief, int steps) {
-  const Relevance& relevance = graph_.groups().relevance();
+bool ExactSearch::is_about_to_forget() const {
+  return has_outgrown(graph_.bytes() - kept_bytes_, memory_ - std::min(memory_, kept_bytes_));
+}
+
+Mass ExactSearch::what_matters(const Belief& belief, int steps) const {
+  const Relevance& relevance = graph_.relevance();
   Mass mass{belief.entries().begin(), belief.entries().end()};
   std::erase_if(mass, [&](const Entry& entry) { return !relevance.matters(entry.index, steps); });
   return mass;
@@ -99,9 +105,9 @@ Decision ExactSearch::under_topology(const Belief& belief, const AllowedActions&
 }
 
 Decision ExactSearch::by_refinement(const Belief& belief, const AllowedActions& allowed,
-                                    const Request& request, Aim aim, const BudgetMeter& meter) {
-  if (has_outgrown(graph_.bytes() - kept_bytes_, memory_ - std::min(memory_, kept_bytes_)))
-    graph_.clear();
+                                    const Request& request, Aim aim, std::optional<Action> claimed,
+                                    const BudgetMeter& meter) {
+  if (is_about_to_forget()) graph_.clear();
   const int steps = steps_for(request.horizon);
   Mass mass = what_matters(belief, steps);
   std::vector<Interval> bounds(model_.action_count());
@@ -110,9 +116,13 @@ Decision ExactSearch::by_refinement(const Belief& belief, const AllowedActions& 
     root_ = graph_.root(mass, steps, meter);
     if (root_ != nullptr) {
       bound_open_edges(mass, steps, meter);
-      Decision decision = refiner_.plan(
-          {.root = *root_, .scale = scale, .allowed = allowed, .aim = aim, .memory = memory_},
-          request, meter);
+      Decision decision = refiner_.plan({.root = *root_,
+                                         .scale = scale,
+                                         .allowed = allowed,
+                                         .aim = aim,
+                                         .memory = memory_,
+                                         .claimed = claimed},
+                                        request, meter);
       decision.nodes = graph_.node_count();
       return decision;
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 
 #include <atpomdp/solvers/detail/bounds/refiner.hpp>
 #include <atpomdp/solvers/exact/at_exact.hpp>
@@ -21,22 +22,30 @@ class ExactSearch {
   // will need, and makes the warm start.
   void prepare_for_episodes(int horizon);
 
-  Decision plan(const Belief& belief, const Request& request, Aim aim);
+  // With `claimed`, it works on that action and its rivals.
+  Decision plan(const Belief& belief, const Request& request, Aim aim,
+                std::optional<Action> claimed = {});
   void reset();
 
   [[nodiscard]] const ExplicitView& model() const { return model_; }
   [[nodiscard]] const AtExactOptions& options() const { return options_; }
   [[nodiscard]] const Node* root() const { return root_; }
+  [[nodiscard]] const BeliefGraph& graph() const { return graph_; }
+  [[nodiscard]] const BoundTables& tables() const { return bounded_.tables(); }
+  // Whether the next plan() will drop what the earlier ones proved, to make room.
+  [[nodiscard]] bool is_about_to_forget() const;
+  // The belief without the states that can earn nothing.
+  [[nodiscard]] Mass what_matters(const Belief& belief, int steps) const;
 
  private:
   [[nodiscard]] int steps_for(int horizon) const {
     return options_.tail ? kInfiniteHorizon : horizon;
   }
-  [[nodiscard]] Mass what_matters(const Belief& belief, int steps);
   Decision under_topology(const Belief& belief, const AllowedActions& allowed, int horizon,
                           const BudgetMeter& meter) const;
   Decision by_refinement(const Belief& belief, const AllowedActions& allowed,
-                         const Request& request, Aim aim, const BudgetMeter& meter);
+                         const Request& request, Aim aim, std::optional<Action> claimed,
+                         const BudgetMeter& meter);
   void bound_open_edges(const Mass& belief, int steps, const BudgetMeter& meter);
 
   AtExactOptions options_;

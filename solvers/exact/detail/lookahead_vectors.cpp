@@ -29,14 +29,6 @@ std::vector<Group*> groups_after(const std::vector<Group*>& groups) {
   return found;
 }
 
-// The vectors that follow a link, to this depth or as near it as they go.
-const UpperVectors* vectors_after(const Group::Link& link, int depth) {
-  const Group* next = group_in_doubt(link);
-  const UpperVectors* vectors = next != nullptr ? next->lookahead.of_any_action : nullptr;
-  while (vectors != nullptr && vectors->depth > depth) vectors = vectors->shallower;
-  return vectors;
-}
-
 }  // namespace
 
 void LookaheadVectors::note_use(const Group::Link& link, const BudgetMeter& meter) {

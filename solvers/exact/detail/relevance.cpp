@@ -7,8 +7,8 @@
 namespace atpomdp::detail {
 
 // A breadth-first search, backwards from the states that pay.
-Relevance::Relevance(const ExplicitView& model) : model_{model} {
-  if (is_large(model)) return;
+Relevance::Relevance(const ExplicitView& model, bool is_thorough) : model_{model} {
+  if (is_large(model) && !is_thorough) return;
   constexpr int kNever = std::numeric_limits<int>::max();
   distances_.assign(model.state_count(), kNever);
   std::vector<std::vector<Index>> predecessors(model.state_count());

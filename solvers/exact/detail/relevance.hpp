@@ -13,7 +13,8 @@ namespace atpomdp::detail {
 // worth 0 under any policy, so a belief can leave it out.
 class Relevance {
  public:
-  explicit Relevance(const ExplicitView& model);
+  // Unless it `is_thorough`, only the terminal states of a large model are left out.
+  explicit Relevance(const ExplicitView& model, bool is_thorough = false);
 
   // The fewest steps with which the same states matter.
   [[nodiscard]] int reach(int steps) const {
@@ -25,7 +26,7 @@ class Relevance {
 
  private:
   ExplicitView model_;
-  // The fewest steps in which each state can earn anything but 0. A large model has none.
+  // The fewest steps in which each state can earn anything but 0. A large model may have none.
   std::vector<int> distances_;
   int farthest_ = 1;
 };

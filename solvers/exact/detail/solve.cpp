@@ -37,13 +37,14 @@ Solution solve(const ExplicitView& model, const Belief& belief, const SolveOptio
   Request request{.horizon = options.horizon.value_or(kLongestHorizon), .budget = options.budget};
   check_horizon(request.horizon);
   Solution solution;
-  std::optional<ExactSearch> search;
+  std::shared_ptr<ExactSearch> search;
   try {
     const Watch watch{{.cancel = options.budget.cancel, .seconds = options.budget.seconds}};
-    search.emplace(model, AtExactOptions{.tail = !options.horizon,
-                                         .threads = options.threads,
-                                         .memory = options.memory,
-                                         .all_actions = options.all_actions});
+    search =
+        std::make_shared<ExactSearch>(model, AtExactOptions{.tail = !options.horizon,
+                                                            .threads = options.threads,
+                                                            .memory = options.memory,
+                                                            .all_actions = options.all_actions});
     search->prepare(request.horizon);
   } catch (const Interrupted&) {
     search.reset();
@@ -62,10 +63,12 @@ Solution solve(const ExplicitView& model, const Belief& belief, const SolveOptio
     solution.value = best_of(decision.bounds);
     solution.action =
         std::ranges::max_element(decision.bounds, {}, &Interval::lower) - decision.bounds.begin();
+    solution.regret_bound = regret_of(decision.bounds, *solution.action);
     solution.is_proved = decision.regret_bound.has_value();
     solution.restricted = decision.restricted;
     solution.closed_edges = decision.closed_edges;
     solution.bytes = decision.bytes;
+    solution.search = std::move(search);
   }
   solution.seconds = clock.seconds();
   solution.end = end_of(solution, options);

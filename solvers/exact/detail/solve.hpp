@@ -1,12 +1,15 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 
 #include <atpomdp/core/explicit_view.hpp>
 #include <atpomdp/solvers/common/solver.hpp>
 
 namespace atpomdp::detail {
+
+class ExactSearch;
 
 struct SolveOptions {
   std::optional<int> horizon{};  // without one, the infinite horizon
@@ -23,6 +26,7 @@ struct Solution {
 
   Interval value{};
   std::optional<Action> action{};  // that earns the lower bound; none if set-up was cut off
+  double regret_bound = 0;         // of that action
   bool is_proved = true;           // false if states may disagree on what is legal
   bool restricted = false;         // to legal actions
   End end = End::gap;
@@ -30,6 +34,7 @@ struct Solution {
   double setup_seconds = 0;
   std::uint64_t closed_edges = 0;
   std::uint64_t bytes = 0;
+  std::shared_ptr<const ExactSearch> search{};  // for its policy and its certificate
 };
 
 // Narrows the optimal value of a belief, with the search of AtExact.

@@ -86,6 +86,13 @@ Group* group_in_doubt(const Group::Link& link) {
   return found == readings.end() ? nullptr : link.next[found - readings.begin()];
 }
 
+const UpperVectors* vectors_after(const Group::Link& link, int depth) {
+  const Group* next = group_in_doubt(link);
+  const UpperVectors* vectors = next != nullptr ? next->lookahead.of_any_action : nullptr;
+  while (vectors != nullptr && vectors->depth > depth) vectors = vectors->shallower;
+  return vectors;
+}
+
 UpperVectors table_vectors(const Group& group, Arena& arena) {
   const scans::Table& table = group.upper_rows;
   const scans::Columns columns =
@@ -154,6 +161,27 @@ UpperVectors pruned(std::span<const UpperVectors> sets, std::size_t rows, Arena&
   }
   const scans::Columns columns{.blocks = arena.copy<const float*>(blocks), .count = count};
   return {.columns = columns, .size = largest_size(columns, rows), .error = error};
+}
+
+std::vector<std::uint32_t> covers_of(std::span<const UpperVectors> sets, const UpperVectors& kept,
+                                     std::size_t rows) {
+  const auto covers = [&](const float* upper, const float* lower) {
+    for (std::size_t row = 0; row < rows; ++row) {
+      if (upper[row * kColumns] < lower[row * kColumns]) return false;
+    }
+    return true;
+  };
+  std::vector<std::uint32_t> found;
+  for (const UpperVectors& set : sets) {
+    for (std::size_t column = 0; column < set.columns.count; ++column) {
+      std::uint32_t cover = 0;
+      while (cover + 1 < kept.columns.count &&
+             !covers(column_in(kept.columns, cover), column_in(set.columns, column)))
+        ++cover;
+      found.push_back(cover);
+    }
+  }
+  return found;
 }
 
 }  // namespace atpomdp::detail

@@ -1,4 +1,4 @@
-#include <atpomdp/domains/files/detail/text.hpp>
+#include <atpomdp/core/detail/text.hpp>
 
 #include <absl/strings/str_replace.h>
 #include <fmt/core.h>

@@ -110,7 +110,7 @@ class Model:
 
     def pays_or(self, chosen: Mask) -> Mask:
         """The states that have a reward, or one of the chosen outcomes."""
-        return (self.R != 0).any(1) | (np.bincount(self.row // self.A, chosen) > 0)
+        return np.asarray(self.R.any(1) | (np.bincount(self.row // self.A, chosen) > 0))
 
     def outcomes(self, states: Indices, action: int, kept: Mask) -> tuple[Indices, Indices]:
         """Those that end in a kept state, each with the place in `states` that it comes from."""
@@ -333,7 +333,8 @@ def judge(claim: Entry, level: Level, live: list[int]) -> Entry:
     upper = model.above(level.uppers(belief, claim["points"], claim["vectors"])) + level.upper_error
     rival = np.delete(upper, chosen).max(initial=lower[chosen])
     regret = model.above(rival - lower[chosen]) if rival > lower[chosen] else 0.0
-    tolerance = 1e-9 * max(abs(earned), abs(rival), abs(level.table).max() / 1000, 1e-280)
+    floor = max(level.table.max(), -level.least) * min(1, (10 + level.span) / 10**4)
+    tolerance = 1e-9 * max(abs(earned), abs(rival), floor, 1e-270)
     misses = [regret - claim["regret_bound"]]
     misses += [] if claim.get("lower") is None else [claim["lower"] - lower.max()]
     misses += [] if claim.get("upper") is None else [upper.max() - claim["upper"]]

@@ -21,8 +21,9 @@ def check(model, certificate, *flags):
 
 def awkward_arrays(rng):
     """T, O, R and a start. Among them are ties, zeros, traces, ends, searches and vast rewards."""
-    actions, states, observations = rng.integers([1, 1, 1], [5, 6, 4])
-    density, power = rng.choice([0.1, 0.5, 1]), rng.choice([0, 1, 1, 30, 300])
+    is_game = rng.random() < 0.7  # as in Tiger, one action listens and the others guess the state
+    actions, states, observations = rng.integers([3, 2, 2] if is_game else 1, [5, 6, 4])
+    density, power = rng.choice([0.1, 0.5, 1, 1]), rng.choice([0, 1, 1, 1, 30, 300])
 
     def rows(*shape):
         weights = rng.random(shape) ** power * (rng.random(shape) < density)
@@ -32,28 +33,32 @@ def awkward_arrays(rng):
 
     T, O = rows(actions, states, states), rows(actions, states, observations)
     if rng.random() < 0.25:  # a search: one observation is common, and the others show the state
-        shown = rng.random((actions, states, 1)) * (rng.random((actions, states, 1)) < 0.5)
+        shown = rng.random((actions, states, 1)) * (rng.random((actions, states, 1)) < 0.3)
         O = np.concatenate([1 - shown, shown * np.eye(states)], axis=2)
-    if rng.random() < 0.5:  # the state stays hidden under one action, as under Tiger's listen
-        T[0] = np.eye(states)
     R = [
         rng.normal(size=(actions, states)),
         rng.integers(-1, 2, (actions, states)).astype(float),
         rng.normal(size=(actions, states)) * (rng.random((actions, states)) < 0.2),
         rng.normal(size=(actions, states)) * 10.0 ** rng.integers(-9, 10, (actions, states)),
-        rng.normal(size=(actions, states)) - 2 + 4 * np.eye(actions, states),
-        rng.normal(size=(actions, states)) + 1e6,
-    ][rng.integers(6)] * rng.choice([1, 1, 1, 1e-100, 1e-9, 1e12, 1e100])
+    ][rng.integers(4)]
+    start = rows(states)
+    if is_game:
+        T[0], start = np.eye(states), np.full(states, 1 / states)
+        T[1:] = start if rng.random() < 0.5 else T[1:]
+        is_right = np.arange(states) % (actions - 1) == np.arange(actions - 1)[:, None]
+        R *= rng.choice([0, 0.1])
+        R[1:] += np.where(is_right, 4, -rng.integers(2, 12))
+    R = (R + rng.choice([0, 0, 0, -1, 1e6])) * rng.choice([1, 1, 1, 1e-100, 1e-9, 1e12, 1e100])
     if rng.random() < 0.2:  # two actions are the same
         T[-1], O[-1], R[-1] = T[0], O[0], R[0]
     if rng.random() < 0.3:  # the last state is an end
         T[:, -1], R[:, -1] = np.eye(states)[-1], 0
-    return T, O, R, rows(states)
+    return T, O, R, start
 
 
 def model_of(T, O, R, start, discount, **more):
     ends = (T[:, range(len(start)), range(len(start))] == 1).all(0) & ((T > 0).sum(2) == 1).all(0)
-    terminal = np.flatnonzero(ends & (R == 0).all(0))
+    terminal = ends & (R == 0).all(0)
     return atpomdp.Model.from_arrays(
         T, O, R, discount=discount, start=start, **{"terminal": terminal} | more
     )
@@ -86,7 +91,9 @@ class ExactModel:
         """The belief that a claim is about."""
         belief = self.start
         if claim.get("belief"):
-            belief = np.array([Fraction(dict(claim["belief"]).get(s, 0)) for s in range(len(belief))])
+            belief = np.array(
+                [Fraction(dict(claim["belief"]).get(s, 0)) for s in range(len(belief))]
+            )
         ends = (self.T.diagonal(axis1=1, axis2=2) == 1).all(0) & (self.R == 0).all(0)
         ends[live] = False
         for action, seen in claim["history"]:

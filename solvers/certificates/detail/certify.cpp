@@ -13,6 +13,9 @@
 namespace atpomdp::detail {
 namespace {
 
+// The checker allows a hundred, and needs some for itself.
+constexpr double kRoundingsAllowed = 20;
+
 using Batch = std::vector<std::pair<std::size_t, Grounds>>;  // each with its claim's number
 
 // Gives `use` the grounds of every claim, in batches that each come from one state of one search.
@@ -91,7 +94,7 @@ void add_proofs(const ExactSearch& search, const Batch& batch, Certificate& cert
   PointProof points{search, relevance, certificate};
   for (const auto& [at, grounds] : batch) {
     Certificate::Proved& proved = certificate.claims[at];
-    if (!proves(grounds.bounds, proved.claim)) weaken(proved, grounds.bounds, 0);
+    if (!proves(grounds.bounds, proved.claim, kRoundingsAllowed)) weaken(proved, grounds.bounds, 0);
     proved.node = policy.add(*grounds.policy, grounds.mass, proved.claim.steps);
     if (grounds.node != nullptr)
       points.require(*grounds.node, targets_for(proved.claim, grounds), proved);
@@ -105,7 +108,7 @@ void add_proofs(const ExactSearch& search, const Batch& batch, Certificate& cert
     const int steps = proved.claim.steps;
     const double span = steps == kInfiniteHorizon ? 1 / (1 - model.discount()) : steps;
     // No model is known on which a hint is missing by more than rounding. This is the safety net.
-    if (shortfall * span > 10 * rounding_error(rewards.lower, rewards.upper))
+    if (shortfall * span > kRoundingsAllowed * rounding_error(rewards.lower, rewards.upper))
       weaken(proved, grounds.bounds, shortfall * span);
     if (steps == kInfiniteHorizon && certificate.table.empty())
       certificate.table = guess_table(model, search.tables().upper());

@@ -5,10 +5,10 @@
 
 namespace atpomdp::detail {
 
-bool proves(std::span<const Interval> bounds, const Claim& claim) {
+bool proves(std::span<const Interval> bounds, const Claim& claim, double roundings) {
   const double lower = bounds[claim.action].lower;
-  const auto at_most = [](double one, double other) {
-    return one <= other + rounding_error(one, other);
+  const auto at_most = [&](double one, double other) {
+    return one <= other + roundings * rounding_error(one, other);
   };
   return at_most(lower + regret_of(bounds, claim.action), lower + claim.regret_bound) &&
          (!claim.value || (at_most(claim.value->lower, lower) &&

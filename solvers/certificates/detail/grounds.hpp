@@ -18,8 +18,8 @@ struct Grounds {
   std::vector<Interval> bounds{};
 };
 
-// Whether the bounds prove the claim, but for rounding.
-bool proves(std::span<const Interval> bounds, const Claim& claim);
+// Whether the bounds prove the claim, but for this many times their rounding error.
+bool proves(std::span<const Interval> bounds, const Claim& claim, double roundings = 1);
 
 // Reads a search and changes nothing in it. It owns some of the policies that it gives.
 class GroundsFinder {

@@ -9,19 +9,6 @@
 namespace atpomdp::detail {
 namespace {
 
-double upper_of(const Branch& branch) {
-  return branch.node == nullptr
-             ? branch.value.upper
-             : std::min(branch.value.upper, branch.node->value.upper + branch.slack);
-}
-
-// Its own backup. Its bound may be lower, but then rests on something else.
-double upper_of(const Edge& edge) {
-  double sum = edge.reward;
-  for (const Branch& branch : edge.branches()) sum += branch.weight * upper_of(branch);
-  return sum;
-}
-
 // The most of the point that the belief holds, or 0 if that is less than `least`.
 double share_of(const double* point, std::span<const double> belief, double least) {
   double share = 1;
@@ -56,6 +43,19 @@ PointProof::PointProof(const ExactSearch& search, const Relevance& relevance,
     std::ranges::stable_sort(candidates.all, std::greater{}, &Candidate::drop);
     for (Candidate& each : candidates.all) by_edge_[{each.node, key.second}] = &each;
   }
+}
+
+double PointProof::upper_of(const Branch& branch) const {
+  if (branch.node == nullptr) return branch.value.upper;
+  return std::min(branch.value.upper,
+                  branch.node->value.upper + branch.dropped * search_.graph().value_range());
+}
+
+// Its own backup. Its bound may be lower, but then rests on something else.
+double PointProof::upper_of(const Edge& edge) const {
+  double sum = edge.reward;
+  for (const Branch& branch : edge.branches()) sum += branch.weight * upper_of(branch);
+  return sum;
 }
 
 void PointProof::require(const BeliefNode& node, std::span<const double> targets,
@@ -134,22 +134,28 @@ void PointProof::find_hints(const Group& group, std::span<const double> belief, 
     const double error =
         4 * kStepError * std::max(std::abs(table[action]), std::abs(targets[action]));
     if (needed <= error) continue;
-    if (group.lookahead.depth > 0 && probe.upper_ahead(action) <= targets[action] + error) {
+    if (group.lookahead.depth > 0 && probe.ahead(action).upper <= targets[action] + error) {
       uses_vectors = true;
       continue;
     }
-    const std::size_t point =
+    auto [point, shortfall] =
         find_point(candidates_[{&group, action}], action, belief, own, needed, error);
     if (point != kNoPoint) entry.points.push_back({observation, point});
+    // The target may be from a shallower lookahead, which was no tighter but allowed less rounding.
+    if (shortfall > 0 && group.lookahead.depth > 0) {
+      uses_vectors = true;
+      shortfall = std::min(shortfall, probe.ahead(action).lower - targets[action]);
+    }
+    shortfall_ = std::max(shortfall_, shortfall);
   }
   if (uses_vectors) entry.vectors.push_back({observation, vectors_.entry_for(group)});
 }
 
 // A point that gives the belief the drop that is needed, less an error. One that the proof has
 // already is best, and then the belief's own, which needs no numbers to say.
-std::size_t PointProof::find_point(Candidates& candidates, Action action,
-                                   std::span<const double> belief, const Node* own, double needed,
-                                   double error) {
+PointProof::Found PointProof::find_point(Candidates& candidates, Action action,
+                                         std::span<const double> belief, const Node* own,
+                                         double needed, double error) {
   Candidate* best = nullptr;
   double best_share = 0;
   double best_drop = 0;  // that it gives
@@ -176,9 +182,9 @@ std::size_t PointProof::find_point(Candidates& candidates, Action action,
     if (is_served || each.drop <= best_drop) break;
     serves(each, best_drop);
   }
-  shortfall_ = std::max(shortfall_, enough - best_drop);
-  if (best == nullptr) return kNoPoint;
-  return use(candidates, *best, action, std::max(slack_, best->drop - needed / best_share));
+  if (best == nullptr) return {.point = kNoPoint, .shortfall = enough};
+  const double slack = std::max(slack_, best->drop - needed / best_share);
+  return {.point = use(candidates, *best, action, slack), .shortfall = enough - best_drop};
 }
 
 std::size_t PointProof::use(Candidates& candidates, Candidate& candidate, Action action,

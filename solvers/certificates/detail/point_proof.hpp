@@ -52,14 +52,20 @@ class PointProof {
     bool is_proved = false;
     Certificate::Point entry{};
   };
+  struct Found {
+    std::size_t point;
+    double shortfall;  // positive if not even the best point serves
+  };
   static constexpr std::size_t kNoPoint = ~std::size_t{0};
 
+  [[nodiscard]] double upper_of(const Branch& branch) const;
+  [[nodiscard]] double upper_of(const Edge& edge) const;
   void prove(std::size_t point);
   double slack_for_each(const Point& point);
   void find_hints(const Group& group, std::span<const double> belief, const Node* own,
                   std::span<const double> targets, Index observation, Certificate::Point& entry);
-  std::size_t find_point(Candidates& candidates, Action action, std::span<const double> belief,
-                         const Node* own, double needed, double error);
+  Found find_point(Candidates& candidates, Action action, std::span<const double> belief,
+                   const Node* own, double needed, double error);
   std::size_t use(Candidates& candidates, Candidate& candidate, Action action, double slack);
   std::vector<std::size_t> add_points();
   [[nodiscard]] double guess_for(const Point& point) const;

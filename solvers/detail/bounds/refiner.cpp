@@ -385,8 +385,8 @@ void Refiner::refresh(Edge& edge) const {
   Interval sum{edge.reward, edge.reward};
   for (Branch& branch : edge.branches()) {
     if (branch.node != nullptr) {
-      const Interval found{branch.node->value.lower - branch.slack,
-                           branch.node->value.upper + branch.slack};
+      const double slack = branch.dropped * options_.value_range;
+      const Interval found{branch.node->value.lower - slack, branch.node->value.upper + slack};
       if (found.lower > branch.value.lower) branch.policy = branch.node->policy;
       tighten(branch.value, found);
     }

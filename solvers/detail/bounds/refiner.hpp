@@ -48,6 +48,7 @@ class Refiner {
     bool shared;      // nodes can have several parents, and borrow each other's bounds
     Rounds rounds = Rounds::deep;
     int threads;
+    double value_range = 0;  // of any policy, if a branch's node may drop some of its belief
   };
 
   struct Problem {

@@ -37,7 +37,9 @@ struct Branch {
   const Policy* policy = nullptr;  // behind the lower bound, where policies are shared
   Node* node = nullptr;
   Index observation = 0;
-  float slack = 0;  // by how much its value may differ from its node's
+  // The probability that its node leaves out. Their values differ by at most this share of the
+  // range.
+  float dropped = 0;
 };
 
 struct Edge {

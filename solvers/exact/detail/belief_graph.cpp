@@ -223,7 +223,7 @@ void BeliefGraph::lower_edges(BeliefNode& node, Workspace& worker) const {
     Interval& value = node.edges[action].value;
     value.upper = std::min(value.upper, worker.uppers[action]);
     if (looks_further && value.upper > node.value.lower)
-      value.upper = std::min(value.upper, worker.probe.upper_ahead(action));
+      value.upper = std::min(value.upper, worker.probe.ahead(action).upper);
     value.upper = std::max(value.lower, value.upper);
   }
 }
@@ -242,7 +242,7 @@ Branch BeliefGraph::bounded(const Group& group, Workspace& worker) const {
   for (auto top = std::ranges::max_element(uppers); *top > upper;
        top = std::ranges::max_element(uppers))
     upper = std::max(upper, std::min(std::exchange(*top, -kInfinity),
-                                     worker.probe.upper_ahead(top - uppers.begin())));
+                                     worker.probe.ahead(top - uppers.begin()).upper));
   return {.value = {best.value, upper}, .policy = best.policy};
 }
 
@@ -280,7 +280,8 @@ void BeliefGraph::close(Node& open, Action action, int worker_number) {
     const std::span<Branch> branches = worker.arena.copy<Branch>(kept.branches());
     for (Branch& branch : branches) {
       const Node* below = std::exchange(branch.node, nullptr);
-      if (below != nullptr) adopt_policy(branch, below->policy, below->value.lower - branch.slack);
+      if (below != nullptr)
+        adopt_policy(branch, below->policy, below->value.lower - branch.dropped * value_range_);
     }
     return node.edges[action].close(kept.reward, branches);
   }
@@ -314,11 +315,11 @@ Node* BeliefGraph::sprout(const Node& parent, Action action, Branch& branch, int
   weigh(link.move->readings[at], worker.predicted, worker.posterior);
   Branch bounds = branch;
   if (node.steps == kInfiniteHorizon) {
-    const double slack = drop_traces(worker.posterior) * value_range_;
-    branch.slack = slack > 0 ? std::nextafter(static_cast<float>(slack), HUGE_VALF) : 0;
-    bounds.value.lower -= branch.slack;
+    const double dropped = drop_traces(worker.posterior);
+    branch.dropped = dropped > 0 ? std::nextafter(static_cast<float>(dropped), HUGE_VALF) : 0;
+    bounds.value.lower -= branch.dropped * value_range_;
     // The branch's upper bound may rest on a point that the node no longer holds a share of.
-    if (slack > 0) bounds.value.upper += value_range_;
+    if (dropped > 0) bounds.value.upper += value_range_;
   }
   return find_or_make(*link.next[at], bounds, worker);
 }

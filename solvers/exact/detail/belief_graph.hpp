@@ -61,6 +61,8 @@ class BeliefGraph final : public Tree {
   [[nodiscard]] std::vector<const BeliefNode*> nodes_of(std::span<const Entry> belief,
                                                         int steps) const;
 
+  // From the least to the most that an infinite horizon can earn, or 0 without a discount.
+  [[nodiscard]] double value_range() const { return value_range_; }
   [[nodiscard]] std::uint64_t node_count() const { return node_count_; }
   // Makes clear() go back to the bounds that it has now. They never change again.
   void keep();
@@ -92,7 +94,7 @@ class BeliefGraph final : public Tree {
                                         std::span<const double> belief, std::uint64_t hash);
 
   ExplicitView model_;
-  double value_range_ = 0;  // at an infinite horizon
+  double value_range_ = 0;
   Groups groups_;
   std::vector<Workspace> workers_;
   LookaheadVectors lookahead_;

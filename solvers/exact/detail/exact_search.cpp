@@ -24,7 +24,8 @@ ExactSearch::ExactSearch(const ExplicitView& model, const AtExactOptions& option
                 .worth = Guarantee::certified,
                 .shared = true,
                 .rounds = Refiner::Rounds::mixed,
-                .threads = threads_}},
+                .threads = threads_,
+                .value_range = graph_.value_range()}},
       memory_{options.memory} {}
 
 void ExactSearch::prepare_for_episodes(int horizon) {

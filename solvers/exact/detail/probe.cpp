@@ -60,13 +60,14 @@ std::span<double> Probe::table_uppers() {
   return uppers;
 }
 
-double Probe::upper_ahead(Action action) {
+Interval Probe::ahead(Action action) {
   const UpperVectors& vectors = group_->lookahead.by_action[action];
   const scans::Positions positions = positions_above(0);
   float* sums = room_in(by_column_, vectors.columns.count);
   const double best = sums[scans::best_column(vectors.columns, positions, rounded_.data(), sums)];
   const double rounding = 0x1p-24 * static_cast<double>(positions.size() + 4) * vectors.size;
-  return (best + vectors.error + rounding) / group_->scale;
+  return {(best - vectors.error - rounding) / group_->scale,
+          (best + vectors.error + rounding) / group_->scale};
 }
 
 void Probe::apply_sawtooth(std::span<double> uppers) {

@@ -25,8 +25,9 @@ class Probe {
   [[nodiscard]] std::span<double> table_uppers();
   // Lowers the table's bounds to the sawtooth.
   void apply_sawtooth(std::span<double> uppers);
-  // The bound on an action from the group's lookahead, which it must have.
-  [[nodiscard]] double upper_ahead(Action action);
+  // What the group's lookahead, which it must have, gives an action in exact arithmetic. The upper
+  // end is a bound on its value.
+  [[nodiscard]] Interval ahead(Action action);
 
  private:
   scans::Positions positions_above(double threshold);

@@ -69,11 +69,15 @@ new_python() {
   PATH=$scratch/python/bin:$PATH
 }
 
-# The README's ten lines, with nothing on the PATH.
+# The README's ten lines, with nothing on the PATH, and then a certificate.
 plan_in_python() {
   awk '/^```/ { is_code = $0 == "```python"; next } is_code' "$checkout/README.md" >readme.py
   [[ $(env -i python/bin/python readme.py | grep -c 'guarantee certified') == 5 ]] ||
     fail "the README's Python does not give five certified actions"
+  python/bin/python -c 'import atpomdp
+atpomdp.Model("tiger").save("tiger.pomdp")
+atpomdp.solve("tiger", certificate="tiger.json")'
+  atpomdp-check tiger.pomdp tiger.json
   cp -r "$checkout/docs/examples/python" own
 }
 

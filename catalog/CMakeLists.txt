@@ -13,5 +13,5 @@ target_link_libraries(atpomdp_catalog PUBLIC atpomdp::solvers atpomdp::domains P
 
 atpomdp_test(catalog
   SOURCES tests/catalog_test.cpp tests/inlining_test.cpp tests/knowledge_test.cpp
-          tests/legal_actions_test.cpp
+          tests/legal_actions_test.cpp tests/proofs_test.cpp
   LIBRARIES atpomdp::catalog)

@@ -85,7 +85,7 @@ const SolverTable::Factory* SolverTable::factory(const std::string& name,
 }
 
 bool SolverTable::serves(const std::string& name, const AnyModel& model) const {
-  return factory(name, model) != nullptr;
+  return factory(name, model) != nullptr && !rows_.at(name).needs.value_or(Needs{}).own_file;
 }
 
 Parameters SolverTable::complete(const std::string& name, const Parameters& settings,

@@ -153,6 +153,7 @@ BOOST_AUTO_TEST_CASE(no_setting_is_ignored) {
 BOOST_AUTO_TEST_CASE(a_solver_that_cannot_draw_actions_refuses_by_name) {
   const Darts model;
   for (const ListedSolver& solver : catalog().solvers()) {
+    if (solver.name == "policy") continue;
     const std::string message = refusal([&] { (void)catalog().make_solver(solver.name, model); });
     if (solver.name == "pomcpow" || solver.name == "pft-dpw" || solver.name == "random") {
       BOOST_TEST(message == "");

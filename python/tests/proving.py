@@ -6,6 +6,7 @@ import json
 from fractions import Fraction
 
 import numpy as np
+from scipy import sparse
 
 import atpomdp
 from atpomdp import _check
@@ -111,3 +112,31 @@ class ExactModel:
             if (after := self.after(belief, action, seen)).any():
                 values[action] += self.discount * self.action_values(after, horizon - 1).max()
         return values
+
+
+def point_based_values(model, belief, rng):
+    """For each action, what a policy earns over an infinite horizon. It knows nothing of atpomdp."""
+    T, O, R, belief = (each.astype(float) for each in (model.T, model.O, model.R, belief))
+    moves = float(model.discount) * np.einsum("ast,atz->azst", T, O)
+    points = np.vstack([belief, np.eye(len(belief)), rng.dirichlet(np.ones(len(belief)) / 2, 30)])
+    alphas = np.full((1, len(belief)), R.min() / float(1 - model.discount))
+    for _ in range(120):
+        later = np.einsum("azst,kt->azks", moves, alphas)
+        best = np.einsum("azks,ps->azpk", later, points).argmax(3)
+        by_action = R[:, None] + np.take_along_axis(later, best[..., None], 2).sum(1)
+        alphas = by_action[(by_action * points).sum(2).argmax(0), range(len(points))]
+    return by_action[:, 0] @ belief
+
+
+def graph_values(model, actions, successor):
+    """Each node's value in each state over an infinite horizon, by one linear solve."""
+    T, O, R = (each.astype(float) for each in (model.T, model.O, model.R))
+    place = np.arange(len(actions) * len(R[0])).reshape(len(actions), -1)
+    after = [[successor(node, z) for z in range(O.shape[2])] for node in range(len(actions))]
+    chances = np.einsum("nst,ntz->nzst", T[actions], O[actions])
+    rows, columns, _ = np.broadcast_arrays(
+        place[:, None, :, None], place[after][:, :, None], chances
+    )
+    moves = sparse.csc_array((chances.ravel(), (rows.ravel(), columns.ravel())), (place.size,) * 2)
+    system = sparse.eye_array(place.size, format="csc") - float(model.discount) * moves
+    return sparse.linalg.spsolve(system, R[actions].ravel()).reshape(place.shape)

@@ -13,6 +13,7 @@ struct Needs {
   bool observation_keys = false;
   bool finite_states = false;
   bool explicit_model = false;
+  bool own_file = false;  // a file made for the model, so that it serves no model by itself
 };
 
 // All that a catalog knows of a solver, but for how to make it.

@@ -173,14 +173,17 @@ void add_plan_command(CLI::App& app, const Catalog& catalog, const Build& build,
       ->type_name("N");
   command.add_option("--tree", arguments->tree, "Writes the searched tree as Graphviz")
       ->type_name("FILE");
-  command
-      .add_option("--certificate", arguments->certificate,
-                  "Writes a proof of the answer, for atpomdp-check")
-      ->type_name("FILE");
   command.add_flag("--overwrite", arguments->overwrite,
                    "Lets --tree and --certificate replace a file");
   command.add_flag("--json", arguments->json, "Prints one JSON object");
   add_setting_flags(command, catalog, arguments->settings);
+  // A program of release 0.1 may have a setting of this name.
+  if (command.get_option_no_throw("--certificate") == nullptr) {
+    command
+        .add_option("--certificate", arguments->certificate,
+                    "Writes a proof of the answer, for atpomdp-check")
+        ->type_name("FILE");
+  }
   command.callback([&catalog, &build, &chosen, arguments] {
     chosen = [&catalog, &build, arguments] { return plan(catalog, build, *arguments); };
   });

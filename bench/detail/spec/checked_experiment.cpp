@@ -217,7 +217,7 @@ void check_model_files(const std::string& model_hashes, const fs::path& folder) 
     const fs::path file = folder / item.key();
     if (item.value() != sha256_of_file(file)) {
       throw InputError{
-          fmt::format("the model file '{}' is not the one that the run began with", file.string())};
+          fmt::format("the file '{}' is not the one that the run began with", file.string())};
     }
   }
 }

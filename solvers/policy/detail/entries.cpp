@@ -17,7 +17,7 @@ SolverEntry<PolicyOptions> policy_entry() {
            });
   return {.name = "policy",
           .description = "Plays a policy that was worked out offline",
-          .needs = {.explicit_model = true},
+          .needs = {.explicit_model = true, .own_file = true},
           .settings = settings};
 }
 

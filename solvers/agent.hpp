@@ -86,7 +86,7 @@ class Agent {
   // there.
   void recall(const ActionOf<Model>& action, const Observation& observation) {
     extend_history(action, observation);
-    solver_.recall({erased(action), AnyValue::of(observation)});
+    solver_.follow_step({erased(action), AnyValue::of(observation)});
   }
 
   // Plans, or looks the action up if replanning can be skipped. Then starts the next check.
@@ -132,6 +132,7 @@ class Agent {
     tracker_.update(action, observation);
     extend_history(action, observation);
     last_step_ = {erased(action), AnyValue::of(observation)};
+    solver_.follow_step(*last_step_);
     ++step_;
   }
 
@@ -139,7 +140,7 @@ class Agent {
   // stays, and the solver forgets what it had learned.
   void retract() {
     lookahead_.clear();
-    solver_.reset();
+    if (!solver_.traits().follows_steps) solver_.reset();
     pending_.reset();
     last_step_.reset();
   }

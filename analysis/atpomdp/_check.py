@@ -18,6 +18,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Entry = dict[str, Any]
 HEADER = "discount:", "values:", "states:", "actions:", "observations:", "start:"
+EXPORT = "give the model first, as `atpomdp export` writes it"
 
 
 def require(holds: object, cause: str) -> None:
@@ -37,9 +38,14 @@ class Belief(NamedTuple):
         return Belief(self.states, self.weights / (math.fsum(self.weights) or 1), len(self.states))
 
 
+def number(text: str) -> float:
+    require(float(text) or not text.lower().split("e")[0].strip("+-0."), f"{text} is too small")
+    return float(text)
+
+
 def belief_of(pairs: list[Any]) -> Belief:
     states, weights = np.array(sorted(dict(pairs).items()), float).reshape(-1, 2).T
-    require((weights > 1e-300).all(), "a belief lists a probability that is not positive")
+    require((weights > 1e-300).sum() == len(pairs), "a belief has a state twice, or a weight of 0")
     return Belief(states.astype(np.intp), weights, 0).normalised()
 
 
@@ -51,23 +57,21 @@ class Model:
         cells: dict[tuple[str, ...], dict[str, float]] = {}
         for line, content in enumerate(text.split("\n"), 1):
             match content.partition("#")[0].split():
-                case ["T:" | "O:" as kind, action, ":", state, ":", column, number]:
-                    cells.setdefault((kind, action, state), {})[column] = float(number)
-                case ["R:", action, ":", state, ":", "*", ":", "*", number]:
-                    cells["R:", action, state] = {"*": float(number)}
+                case ["T:" | "O:" as kind, action, ":", state, ":", column, word]:
+                    cells.setdefault((kind, action, state), {})[column] = number(word)
+                case ["R:", action, ":", state, ":", "*", ":", "*", word]:
+                    cells["R:", action, state] = {"*": number(word)}
                 case [key, *rest]:
                     is_header = key in HEADER and key not in head and rest
-                    require(is_header, f"line {line} is not as `atpomdp export` writes it")
+                    require(is_header, f"line {line} is not in the plain form: {EXPORT}")
                     head[key] = rest
-        require(len(head) == 6 and head["values:"] == ["reward"], "`atpomdp export` it first")
+        require(len(head) == 6 and head["values:"] == ["reward"], EXPORT)
 
         def numbered(names: list[str]) -> dict[str, int]:
             if len(names) == 1 and names[0].isdigit():
-                self.hold(16 * int(names[0]))
-                names = [str(at) for at in range(int(names[0]))]
-            else:
-                require(all(name[0].isalpha() for name in names), "a name must start with a letter")
-            require(0 < len(set(names)) == len(names), "a list of names is empty or has one twice")
+                self.hold(32 * int(names[0]))
+                return {str(at): at for at in range(int(names[0]))}
+            require(len({n for n in names if n[0].isalpha()}) == len(names), "a name is malformed")
             return {name: at for at, name in enumerate(names)}
 
         def row(columns: dict[str, int], *key: str) -> list[tuple[int, float]]:
@@ -79,7 +83,8 @@ class Model:
 
         states, self.actions, self.observations = (numbered(head[key]) for key in HEADER[2:5])
         self.S, self.A, self.Z = len(states), len(self.actions), len(self.observations)
-        cells["start:",] = dict(zip(states, map(float, head["start:"]), strict=True))
+        require(self.A and len(head["start:"]) == self.S, "it needs actions, and a whole start")
+        cells["start:",] = dict(zip(states, map(number, head["start:"]), strict=True))
         self.start, self.discount = row(states, "start:"), float(" ".join(head["discount:"]))
         moves = [row(states, "T:", a, s) for s in states for a in self.actions]
         sensor = [[row(self.observations, "O:", a, s) for s in states] for a in self.actions]
@@ -87,7 +92,7 @@ class Model:
         require(not cells, f"the row {next(iter(cells), '')} has an unknown name")
         self.R: Reals = np.reshape(paid, (self.S, self.A))
         self.size = 1e16 * float(abs(self.R).max()) + 1e-280  # no value or guess is larger
-        require(self.size < 1e250 and 0 <= self.discount <= 1, "a reward or the discount is unfit")
+        require(self.size < 1e250 and 0 <= self.discount <= 1, "a bad reward or discount")
         steps = [(at, s, t, sensor[at % self.A][s]) for at, to in enumerate(moves) for s, t in to]
         self.hold(sum(len(seen) for *_, seen in steps) * (self.A + 8))
         outcomes = ((at, z, s, t * o) for at, s, t, seen in steps for z, o in seen)
@@ -97,9 +102,9 @@ class Model:
         self.first = self.row.searchsorted(np.arange(self.S * self.A + 1))
         self.width = int(np.diff(self.first).max())
 
-    def hold(self, numbers: int) -> None:
+    def hold(self, numbers: int, for_a_moment: int = 0) -> None:
         self.room -= numbers
-        require(self.room >= 0, "it needs too much memory; --limit allows more")
+        require(self.room >= for_a_moment, "it needs too much memory; --limit allows more")
 
     def above(self, values: Any, roundings: int = 0) -> Any:
         """Rule 9: the values, raised by more than a weighted sum of them can lose to rounding."""
@@ -115,9 +120,9 @@ class Model:
     def outcomes(self, states: Indices, action: int, kept: Mask) -> tuple[Indices, Indices]:
         """Those that end in a kept state, each with the place in `states` that it comes from."""
         first, end = self.first[states * self.A + action], self.first[states * self.A + action + 1]
-        source = np.arange(len(states)).repeat(end - first)
+        source = np.arange(len(states)).repeat(end - first)  # the rows, laid end to end
         at = np.arange(len(source)) + (end - (end - first).cumsum())[source]
-        return at[counts := kept[self.after[at]]], source[counts]
+        return at[is_kept := kept[self.after[at]]], source[is_kept]
 
     def posteriors(self, belief: Belief, action: int, kept: Mask) -> dict[int, Belief]:
         """By observation, the belief that follows, times the observation's probability."""
@@ -138,20 +143,24 @@ def check_form(value: Any, form: Any, place: str = "file") -> None:
                 check_form(given, part, f"{place}.{key.rstrip('?')}")
     elif isinstance(form, list | tuple):
         parts = form * len(value) if isinstance(form, list) and isinstance(value, list) else form
-        require(isinstance(value, list) and len(value) == len(parts), f"{place} is no fit list")
+        is_fit = isinstance(value, list) and len(value) == len(parts)
+        require(is_fit, f"{place} must be a list, of the length that the format gives")
         for at, part in enumerate(parts):
             check_form(value[at], part, f"{place}[{at}]")
     elif isinstance(form, range | KeysView):
         is_fit = type(value) is (int if isinstance(form, range) else str) and value in form
         require(is_fit, f"{place} is missing, out of range, cyclic, or not of this model")
     else:
-        require(type(value) in (int, float) and abs(value) <= form, f"{place} is no fit number")
+        is_fit = type(value) in (int, float) and abs(value) <= form
+        require(is_fit, f"{place} must be a number, of size at most {form:.3g}")
 
 
 def check_structure(file: Any, model: Model) -> None:
     """After this, every index is in range, and nothing rests on itself but through a guess."""
     state, action, seen, value = range(model.S), range(model.A), range(model.Z), model.size
-    check_form(file, {"certificate_version": range(1, 2), "horizon?": range(1, 1001)})
+    require(type(file) is dict and file.get("certificate_version") == 1, "no version 1 certificate")
+    require(file.get("states") == model.S, "it is for another model, or needs `export --forfeit`")
+    check_form(file, {"horizon?": range(1, 1001)})
     horizon, kinds = file.get("horizon") or 0, ("nodes", "vectors", "points")
     form: Entry = {"levels": ({kind: [{}] for kind in kinds},) * (horizon or 1), "live": [state]}
     form |= {} if horizon else {"table": ((value,) * model.A,) * model.S}
@@ -180,9 +189,8 @@ def check_structure(file: Any, model: Model) -> None:
         form = {"action": model.actions.keys(), "node": node, "points": [point]}
         form |= {"vectors": [vectors], "regret_bound": 1e300, "lower?": 1e300, "upper?": 1e300}
         form |= {"history": [(model.actions.keys(), model.observations.keys())]}
-        check_form(
-            claim, form | {"belief?": [(state, 1e300)]}, f"skips[{at - 1}]" if at else "file"
-        )
+        form |= {"belief?": [(state, 1e300)]}
+        check_form(claim, form, f"skips[{at - 1}]" if at else "file")
 
 
 class Level:
@@ -192,11 +200,12 @@ class Level:
         model.hold(model.S * (model.A + 1))
         self.model, self.later = model, later or self
         self.matters, self.table = np.zeros(model.S, bool), np.zeros(model.R.shape)
-        self.least = self.lower_error = self.upper_error = self.span = 0.0
-        self.alphas: dict[int, tuple[Indices, Reals, int]] = {}
-        self.vectors: list[tuple[Indices, Reals, Indices, Reals]] = []
-        self.points: dict[int, tuple[Belief, int, float]] = {}
-        if later:  # rules 1 to 3
+        self.least = 0.0
+        self.lower_error = self.upper_error = self.span = 0.0  # they stay 0 but for rule 8
+        self.nodes: dict[int, tuple[Indices, Reals, int]] = {}  # states, alpha vector, action
+        self.vectors: list[tuple[Indices, Reals, Indices, Reals]] = []  # see add_vectors
+        self.points: dict[int, tuple[Belief, int, float]] = {}  # belief, action, drop
+        if later:  # rules 1 to 3: one backup of the later level
             self.least = model.below(model.R.min(initial=0) + model.discount * later.least)
             self.matters = model.pays_or(later.matters[model.after])
             starts = np.flatnonzero(np.diff(model.row * model.Z + model.seen, prepend=-1))
@@ -210,55 +219,54 @@ class Level:
         require(model.discount < 1 - 1e-15, "an infinite horizon needs a discount below 1")
         while ((more := model.pays_or(self.matters[model.after])) != self.matters).any():
             self.matters = more
-        self.span = model.above(1 / (1 - model.discount - 2**-52), model.S)
+        self.span = model.above(1 / (1 - model.discount - 2**-52), model.S)  # all steps' weight
         self.table, self.least = np.array(table, float), model.R.min(initial=0) * self.span
         self.upper_error = (Level(model, self).table - self.table).max(initial=0) * self.span
 
-    def worth(self, node: int, states: Indices) -> Reals:
-        known, values, _ = self.alphas[node]
+    def alpha(self, node: int, states: Indices) -> Reals:
+        known, values, _ = self.nodes[node]
         at = known.searchsorted(states)
         return np.where(np.append(known, -1)[at] == states, np.append(values, 0)[at], self.least)
 
     def add_nodes(self, nodes: list[Entry]) -> None:
         """Rule 4: the alpha vector of each node of the policy graph. Until then, its guess."""
         model, later = self.model, self.later
-        for number, node in enumerate(nodes):
+        for which, node in enumerate(nodes):
             states, guess = np.unique(np.array(node["states"], np.intp)), node.get("guess")
-            require(guess is None or len(guess) == len(states), f"node {number} has a bad guess")
-            self.alphas[number] = states, np.array(guess or [], float), node["action"]
-        for number, (states, guess, action) in self.alphas.items():
+            require(guess is None or len(guess) == len(states), f"node {which} has a bad guess")
+            self.nodes[which] = states, np.array(guess or [], float), node["action"]
+        for which, (states, guess, action) in self.nodes.items():
             at, source = model.outcomes(states, action, later.matters)
             seen, after, worth = model.seen[at], model.after[at], np.full(len(at), later.least)
-            for observation, sequel in nodes[number]["next"]:
-                worth[seen == observation] = later.worth(sequel, after[seen == observation])
+            for observation, sequel in nodes[which]["next"]:
+                worth[seen == observation] = later.alpha(sequel, after[seen == observation])
             terms = model.discount * model.chance[at] * model.below(worth, model.width)
             values = model.below(model.R[states, action]) + np.bincount(source, terms, len(states))
             if len(guess):
                 self.lower_error = max(self.lower_error, (guess - values).max() * self.span)
-            self.alphas[number] = states, values, action
+            self.nodes[which] = states, values, action
 
     def add_vectors(self, entry: Entry) -> None:
         """Rule 6: for each action, vectors whose greatest mean bounds its value."""
-        model, roundings = self.model, 2 * self.model.S + self.model.width
-        states = np.unique(np.array(entry["states"], np.intp))
+        model, states = self.model, np.unique(np.array(entry["states"], np.intp))
         sets = [column[:, None] for column in self.table[states].T]
         for action, seen, sequel in entry["next"]:
-            known, _, _, of_any_action = self.later.vectors[sequel]
+            known, _, _, merged = self.later.vectors[sequel]
             at, source = model.outcomes(states, action, self.later.matters)
-            after, count = model.after[at], len(of_any_action)
-            model.hold(count * (len(at) // 4 + 2 * len(states) + 2))
+            after, count = model.after[at], len(merged)
+            model.hold(2 * count * (len(states) + 1), for_a_moment=4 * count * (len(at) + 1))
             worth = self.later.table[after].max(1, keepdims=True).repeat(count, 1)
-            is_hidden = (model.seen[at] == seen) & np.isin(after, known)
-            worth[is_hidden] = of_any_action.T[known.searchsorted(after[is_hidden])]
+            is_known = (model.seen[at] == seen) & np.isin(after, known)
+            worth[is_known] = merged.T[known.searchsorted(after[is_known])]
             sums = np.zeros((len(states), count))
-            np.add.at(sums, source, model.chance[at, None] * model.above(worth, roundings))
+            np.add.at(sums, source, model.chance[at, None] * model.above(worth, model.width))
             sets[action] = model.above(model.R[states, action, None]) + model.discount * sums
         counts, every = [each.shape[1] for each in sets], np.hstack(sets)
         groups = np.unique(entry.get("merge") or range(sum(counts)), return_inverse=True)[1]
         require(len(groups) == sum(counts), "a merge needs one number for each vector")
         merged = np.full((groups.max() + 1, len(states)), -math.inf)
         np.maximum.at(merged, groups, every.T)
-        drops = model.below(self.table[states].repeat(counts, 1) - every, roundings)
+        drops = self.table[states].repeat(counts, 1) - every  # with the actions side by side
         self.vectors.append((states, drops, np.cumsum([0, *counts[:-1]]), merged))
 
     def uppers(self, belief: Belief, points: list[int], vectors: list[int]) -> Any:
@@ -269,7 +277,8 @@ class Level:
             share = (dense[point.states] / point.weights).min() if len(point.states) else 0
             drops[action] = max(drops[action], model.below(share * drop, belief.roundings))
         for states, each, firsts, _ in (self.vectors[hint] for hint in vectors):
-            drops = np.maximum(drops, np.minimum.reduceat(dense[states] @ each, firsts))
+            means = dense[states] @ model.below(each, belief.roundings)
+            drops = np.maximum(drops, np.minimum.reduceat(means, firsts))
         return belief.weights @ model.above(self.table[belief.states], belief.roundings) - drops
 
     def add_point(self, at: int, belief: Belief, action: int, value: float) -> None:
@@ -327,23 +336,31 @@ def judge(claim: Entry, level: Level, live: list[int]) -> Entry:
         require(after.weights.min() > 1e-280, "a history makes a probability too small to hold")
         belief = after.normalised()._replace(roundings=belief.roundings + 2 * after.roundings + 32)
     states, weights, roundings = belief.within(level.matters[belief.states])
-    earned = weights @ model.below(level.worth(claim["node"], states), roundings)
+    earned = weights @ model.below(level.alpha(claim["node"], states), roundings)
     lower, chosen = np.full(model.A, level.least), model.actions[claim["action"]]
-    lower[level.alphas[claim["node"]][2]] = model.below(earned - level.lower_error)
+    lower[level.nodes[claim["node"]][2]] = model.below(earned - level.lower_error)
     upper = model.above(level.uppers(belief, claim["points"], claim["vectors"])) + level.upper_error
     rival = np.delete(upper, chosen).max(initial=lower[chosen])
-    regret = model.above(rival - lower[chosen]) if rival > lower[chosen] else 0.0
-    floor = max(level.table.max(), -level.least) * min(1, (10 + level.span) / 10**4)
-    tolerance = 1e-9 * max(abs(earned), abs(rival), floor, 1e-270)
-    misses = [regret - claim["regret_bound"]]
-    misses += [] if claim.get("lower") is None else [claim["lower"] - lower.max()]
-    misses += [] if claim.get("upper") is None else [upper.max() - claim["upper"]]
-    answer = {"proved": bool(max(misses) <= tolerance)}
+    needs = [(rival, lower[chosen] + claim["regret_bound"])]  # each: that one is at most the other
+    needs += [(claim.get("lower"), lower.max()), (upper.max(), claim.get("upper"))]
+    steps = claim.get("horizon") or level.span
+    floor = abs(model.R).max() * steps * min(1, (10 + steps) / 10**4) + 1e-270
+    met = (None in (x, y) or x - y <= 1e-9 * max(abs(x), abs(y), floor) for x, y in needs)
     bounds = zip(model.actions, lower, upper, strict=True)
-    return answer | {key: claim.get(key) for key in ("action", "horizon", "belief", "history")} | {
-        "regret_bound": regret, "lower": lower.max(), "upper": upper.max(), "tolerance": tolerance,
+    return {key: claim.get(key) for key in ("action", "horizon", "belief", "history")} | {
+        "live": live, "proved": all(met), "lower": lower.max(), "upper": upper.max(),
+        "regret_bound": model.above(rival - lower[chosen]) if rival > lower[chosen] else 0.0,
         "actions": [{"name": name, "lower": low, "upper": high} for name, low, high in bounds],
     }  # fmt: skip
+
+
+def in_words(answer: Entry) -> str:
+    where = "the listed belief" if answer["belief"] else "the start"
+    where += "".join(f", after {action}:{seen}" for action, seen in answer["history"])
+    where += f", with the states {answer['live']} live" if answer["live"] else ""
+    found = "{action} loses at most {regret_bound}, and the value is in [{lower}, {upper}]"
+    where += f", at horizon {answer['horizon'] or 'infinity'}, {found.format_map(answer)}"
+    return f"{'proved' if answer['proved'] else 'NOT AS CLAIMED'}: from {where}"
 
 
 def main(argv: list[str] | None = None) -> int:
@@ -372,18 +389,6 @@ def main(argv: list[str] | None = None) -> int:
     whole = answers[0] | {"proved": all(each["proved"] for each in answers), "skips": answers[1:]}
     print(json.dumps(whole) if given.json else "\n".join(map(in_words, answers)))
     return 0 if whole["proved"] else 1
-
-
-def in_words(answer: Entry) -> str:
-    return (
-        "{0}: from {1}{2}, at horizon {3}, {action} loses at most {regret_bound}, "
-        "and the value is in [{lower}, {upper}]"
-    ).format(
-        "proved" if answer["proved"] else "NOT AS CLAIMED",
-        "the listed belief" if answer["belief"] else "the start",
-        "".join(f", after {action}:{seen}" for action, seen in answer["history"]),
-        answer["horizon"] or "infinity", **answer,
-    )  # fmt: skip
 
 
 if __name__ == "__main__":

@@ -19,16 +19,13 @@ states: heads tails
 actions: look call-heads call-tails
 observations: 2
 start: 0.5 0.5
-""" + "".join(
-    f"T: {action} : {state} : {state} 1.0\nO: {action} : {state} : {side * (action == 'look')} 1.0\n"
-    + (
-        f"R: {action} : {state} : * : * {4 if state in action else -4}\n"
-        if action != "look"
-        else ""
-    )
-    for action in ("look", "call-heads", "call-tails")
-    for side, state in enumerate(("heads", "tails"))
-)
+"""
+for action in ("look", "call-heads", "call-tails"):
+    for side, state in enumerate(("heads", "tails")):
+        MODEL += f"T: {action} : {state} : {state} 1.0\n"
+        MODEL += f"O: {action} : {state} : {side if action == 'look' else 0} 1.0\n"
+        if action != "look":
+            MODEL += f"R: {action} : {state} : * : * {4 if state in action else -4}\n"
 
 
 def certificate():
@@ -41,7 +38,7 @@ def certificate():
     return {
         "certificate_version": 1, "action": "look", "regret_bound": 0, "lower": 4, "upper": 4,
         "horizon": None, "belief": None, "history": [], "node": 2, "points": [0, 1], "vectors": [],
-        "live": [], "skips": [], "beliefs": [{"given": [[0, 0.5], [1, 0.5]]}],
+        "states": 2, "live": [], "skips": [], "beliefs": [{"given": [[0, 0.5], [1, 0.5]]}],
         "levels": [{"nodes": nodes, "vectors": [], "points": points}],
         "table": [[4, 8, 0], [4, 0, 8]],
     }  # fmt: skip
@@ -79,6 +76,16 @@ def test_a_claim_that_does_not_follow_exits_with_1(run):
     assert run(certificate() | {"skips": [skip | {"history": [["look", "0"]]}]})[0] == 1
 
 
+def test_vast_guesses_do_not_widen_the_tolerance(run):
+    assert run(changed("table", 0, 1, to=1e16) | {"upper": 0})[0] == 1
+    assert run(changed("levels", 0, "nodes", 0, "guess", to=[1e16]) | {"upper": 0})[0] == 1
+    assert run(changed("table", 0, 1, to=1e16) | {"upper": None, "action": "call-heads"})[0] == 1
+
+
+def test_the_states_that_it_takes_to_be_live_are_shown(run):
+    assert "with the states [1] live" in run(certificate() | {"live": [1]})[1]
+
+
 def changed(*path, to):
     holder = file = certificate()
     for key in path[:-1]:
@@ -92,8 +99,9 @@ def changed(*path, to):
     [
         ("", "Expecting value: line 1"),
         ("[" * 100_000, "recursion"),
-        ([], "file must be an object"),
-        (changed("certificate_version", to=2), "certificate_version"),
+        ([], "no version 1"),
+        (changed("certificate_version", to=2), "no version 1"),
+        (changed("states", to=3), "another model, or needs `export --forfeit`"),
         (changed("action", to="peek"), "file.action"),
         (changed("regret_bound", to=float("nan")), "file.regret_bound"),
         (changed("horizon", to=10**9), "file.horizon"),
@@ -101,7 +109,8 @@ def changed(*path, to):
         (changed("node", to=-1), "file.node"),
         (changed("node", to=True), "file.node"),
         (changed("table", 0, 0, to=1e200), "file.table[0][0]"),
-        (changed("belief", to=[[0, 2], [1, -1]]), "not positive"),
+        (changed("belief", to=[[0, 2], [1, -1]]), "a weight of 0"),
+        (changed("belief", to=[[0, 1], [1, 1], [0, 1e-9]]), "a state twice"),
         (changed("history", to=[["call-heads", "1"]]), "cannot happen"),
         (changed("beliefs", 0, to={"after": [0, 0, 0]}), "cyclic"),
         (changed("levels", 0, "nodes", 0, "guess", to=None), "cyclic: nodes[0] rests on nodes[0]"),
@@ -109,7 +118,7 @@ def changed(*path, to):
         (changed("levels", 0, "points", 0, "next", to=[[0, 1]]), "cyclic: points[0]"),
         (changed("levels", 0, "vectors", to=[{"states": [], "next": [[0, 0, 0]]}]), "cyclic"),
     ],
-    ids=range(18),
+    ids=range(20),
 )
 def test_a_malformed_certificate_is_refused_with_its_cause(run, file, cause):
     code, message = run(file)
@@ -122,12 +131,14 @@ def test_a_malformed_certificate_is_refused_with_its_cause(run, file, cause):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("T: look : heads : heads 1.0", "T: look\nidentity", "line 8 is not as"),
+        ("T: look : heads : heads 1.0", "T: look\nidentity", "line 8 is not in the plain form"),
+        ("start: 0.5 0.5", "start: 1 1e-400", "1e-400 is too small"),
+        ("start: 0.5 0.5", "start: 1", "a whole start"),
         ("T: look : heads : heads 1.0", "T: look : heads : heads 0.999", "sums to 0.999"),
         ("T: look : heads : heads 1.0", "T: look : heads : edge 1.0", "unknown name"),
         ("R: call-heads : heads", "R: * : heads", "unknown name"),
         ("reward", "cost", "`atpomdp export`"),
-        ("* 4", "* inf", "a reward"),
+        ("* 4", "* inf", "a bad reward"),
         ("discount: 0.5", "discount: 1.0", "needs a discount below 1"),
         ("observations: 2", "observations: 99999999999", "too much memory"),
     ],

@@ -97,6 +97,8 @@ def test_outputs_are_checked_before_any_work(tmp_path):
     assert "exists; --overwrite" in refusal("plan", "tag", "--horizon", 30, "--certificate", kept)
     assert "two outputs" in refusal("solve", "tag", "-o", new, "--certificate", new)
     assert "no such folder" in refusal("solve", "tag", "--certificate", new / "proof.json")
+    assert "name of a file" in refusal("solve", "tag", "-o", "-")
+    assert "name of a file" in refusal("solve", "tag", "--certificate", "")
     assert "is a folder" in refusal("solve", "tag", "-o", tmp_path)
     plan = ["plan", "tiger", "--horizon", 3, "--certificate", new]
     assert "needs true bounds" in refusal(*plan, "--solver", "despot")
@@ -149,7 +151,8 @@ def test_sarsops_vectors_are_over_the_hidden_variables_for_each_visible_value(tm
 
     def table(name, parents, instance, numbers):
         entry = f"<Entry><Instance>{instance}</Instance><ProbTable>{numbers}</ProbTable></Entry>"
-        return f"<CondProb><Var>{name}</Var><Parent>{parents}</Parent><Parameter>{entry}</Parameter></CondProb>"
+        head = f"<Var>{name}</Var><Parent>{parents}</Parent>"
+        return f"<CondProb>{head}<Parameter>{entry}</Parameter></CondProb>"
 
     model = write(
         tmp_path / "mixed.pomdpx",
@@ -229,6 +232,8 @@ def test_an_experiment_names_the_line_of_a_policy_that_will_not_do(toml, out):
     message = refusal("run", toml(experiment(model='source = "tag"', solver=solver)), "-o", out)
     assert "made for another model" in message
     assert ":7:" in message
+    elsewhere = experiment(model='source = "tiger"\nbelief = "0.9,0.1"', solver=solver)
+    assert "must begin at the belief" in refusal("run", toml(elsewhere), "-o", out)
     assert "needs policy_file" in refusal(
         "run", toml(experiment(solver='name = "policy"')), "-o", out
     )

@@ -21,7 +21,7 @@ class Adapter {
 
   void prepare(int horizon) { inner_.prepare(horizon); }
   void reset() { inner_.reset(); }
-  void recall(const LastStep& step) { inner_.recall(step); }
+  void follow_step(const LastStep& step) { inner_.follow_step(step); }
 
   Decision plan(const ParticleBelief<typename Outer::State>& belief, const Request& request) {
     if constexpr (std::same_as<Outer, Inner>) {

@@ -120,8 +120,9 @@ void write_certificate(const AnyModel& model, const Certificate& certificate,
     return claim_text(certificate.claims[at], origins[at], actions, observations);
   };
   out << fmt::format(
-      "{{\"certificate_version\": {},\n{},\n\"restricted\": {}, \"live\": {},\n\"skips\": [",
-      kCertificateVersion, claim(0), is_restricted,
+      "{{\"certificate_version\": {},\n{},\n\"states\": {}, \"restricted\": {}, \"live\": "
+      "{},\n\"skips\": [",
+      kCertificateVersion, claim(0), rows.state_count() + (is_restricted ? 1 : 0), is_restricted,
       list_text(idle_live_states(is_restricted ? rows.forfeiting() : rows)));
   for (std::size_t at = 1; at < origins.size(); ++at)
     out << (at == 1 ? "\n{" : ",\n{") << claim(at) << '}';

@@ -89,7 +89,7 @@ BOOST_AUTO_TEST_CASE(rows_that_are_slightly_off_do_not_break_a_tie) {
   const TableModel stored{tables};
   const SloppyRows computed{exact.tables()};
   const double value = Exact{exact}.plan(exact.start(), {4}).bounds[0].lower;
-  for (const ExplicitView model : {ExplicitView{stored}, ExplicitView{computed}}) {
+  for (const ExplicitView& model : {ExplicitView{stored}, ExplicitView{computed}}) {
     for (const Decision& decision :
          {Exact{model}.plan(exact.start(), {4}), AtExact{model}.plan(exact.start(), {4})}) {
       for (const Interval& bounds : decision.bounds)

@@ -16,6 +16,7 @@ namespace atpomdp::detail {
 // Set-up was cancelled, or ran out of time. The solver that threw it must not be used again.
 class Interrupted : public std::runtime_error {
  public:
+  using std::runtime_error::runtime_error;
   Interrupted() : std::runtime_error{"interrupted during set-up"} {}
 };
 

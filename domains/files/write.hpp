@@ -24,7 +24,7 @@ std::vector<std::string> exported_names(std::string_view kind, std::size_t count
 
 // With `forfeit`, a model with legal actions is written as its forfeiting view. That adds a last,
 // terminal state, which every illegal action leads to.
-void write_pomdp(const ExplicitView& model, const Names& names, std::ostream& out,
+void write_pomdp(const ExplicitView& given, const Names& names, std::ostream& out,
                  bool forfeit = false);
 
 }  // namespace detail

@@ -17,6 +17,7 @@ from _atpomdp.declarations import declare_solver
 from _atpomdp.files import FileName, whole_file
 from _atpomdp.messages import warn
 from _atpomdp.model import BeliefLike, Model
+from _atpomdp.sources import Named
 from atpomdp._errors import InputError
 
 History: TypeAlias = Iterable[tuple[Any, Any]]
@@ -147,6 +148,7 @@ class Agent:
 
         It waits for the check, and proves its skips too. It changes no later decision.
         """
+        _check_outputs(self._model, path)
         with whole_file(path) as draft:
             warnings = self._pilot.save_certificate(draft)
         warn(warnings)
@@ -210,6 +212,7 @@ def plan(
     if certificate is None:
         return agent.act()
     agent._pilot.check_certifiable()
+    _check_outputs(agent.model, certificate)
     with whole_file(certificate) as draft:
         decision = agent.act()
         warnings = agent._pilot.save_certificate(draft)
@@ -246,8 +249,7 @@ def solve(
         {"horizon": horizon, "gap": gap, "all_actions": all_actions, **limits}
     )
     start = None if belief is None else model._exact(belief)
-    if policy and certificate and Path(policy).resolve() == Path(certificate).resolve():
-        raise InputError("the policy and the certificate need a file each", key="certificate")
+    _check_outputs(model, policy, certificate)
     with ExitStack() as files:
         drafts = [
             None if path is None else files.enter_context(whole_file(path))
@@ -256,6 +258,15 @@ def solve(
         fields, warnings = _native.solve(model._handle, start, settings, *drafts)
     warn(warnings)
     return Solution(*fields)
+
+
+def _check_outputs(model: Model, *outputs: FileName | None) -> None:
+    paths = [Path(output).resolve() for output in outputs if output is not None]
+    if len(set(paths)) < len(paths):
+        raise InputError("the policy and the certificate need a file each", key="certificate")
+    for path in paths:
+        if isinstance(model._source, Named) and path in model._source.paths:
+            raise InputError(f"the output must not be the model's file '{path}'")
 
 
 def _as_model(model: object) -> Model:

@@ -24,6 +24,7 @@ class Named:
     name: str
     parameters: dict[str, str]
     contents: dict[str, bytes]  # by parameter; the model's own file has the empty key
+    paths: tuple[Path, ...] = ()  # that they were read from
 
     @classmethod
     def load(cls, name: str, parameters: dict[str, str]) -> tuple[Self, _native.Handle]:
@@ -33,7 +34,7 @@ class Named:
         if name not in catalog.models():
             paths[""] = Path(name)
         contents = {key: path.read_bytes() for key, path in paths.items() if path.is_file()}
-        return cls(name, parameters, contents), handle
+        return cls(name, parameters, contents, tuple(map(Path.resolve, paths.values()))), handle
 
     def build(self) -> tuple[_native.Handle, Spaces]:
         with tempfile.TemporaryDirectory() as folder:

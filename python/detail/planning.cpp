@@ -31,7 +31,9 @@ class RenewedSolver {
   void reset() {
     if (solver_) solver_->reset();
   }
-  void recall(const LastStep& step) { ready().recall(step); }
+  void follow_step(const LastStep& step) {
+    if (solver_) solver_->follow_step(step);
+  }
   [[nodiscard]] detail::SolverTraits adapted_traits() const { return traits_; }
   [[nodiscard]] const detail::ExactSearch* exact_search() const {
     return solver_ ? solver_->exact_search() : nullptr;
@@ -40,22 +42,18 @@ class RenewedSolver {
   template <class BeliefType>
   Decision plan(const BeliefType& belief, const Request& request) {
     try {
-      return ready().plan(belief, request);
+      if (solver_) return solver_->plan(belief, request);
+      solver_ = make_();
+      solver_->prepare(horizon_);
+      solver_->reset();
+      return solver_->plan(belief, request);
     } catch (...) {
-      solver_.reset();
+      if (!traits_.follows_steps) solver_.reset();
       throw;
     }
   }
 
  private:
-  AnySolver<AnyModel>& ready() {
-    if (solver_) return *solver_;
-    AnySolver<AnyModel> solver = make_();
-    solver.prepare(horizon_);
-    solver.reset();
-    return solver_.emplace(std::move(solver));
-  }
-
   std::function<AnySolver<AnyModel>()> make_;
   std::optional<AnySolver<AnyModel>> solver_;
   detail::SolverTraits traits_;

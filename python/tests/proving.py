@@ -115,7 +115,7 @@ class ExactModel:
 
 
 def point_based_values(model, belief, rng):
-    """For each action, what a policy earns over an infinite horizon. It knows nothing of atpomdp."""
+    """For each action, a lower bound over an infinite horizon, by point-based value iteration."""
     T, O, R, belief = (each.astype(float) for each in (model.T, model.O, model.R, belief))
     moves = float(model.discount) * np.einsum("ast,atz->azst", T, O)
     points = np.vstack([belief, np.eye(len(belief)), rng.dirichlet(np.ones(len(belief)) / 2, 30)])

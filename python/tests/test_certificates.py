@@ -67,7 +67,7 @@ def attained(text, belief):
 
 
 def assert_true_bounds(text, file, answer, most_claims=3):
-    """A finite horizon is judged with no tolerance at all. An infinite one is judged by policies."""
+    """A finite horizon is judged with no tolerance at all, and an infinite one by policies."""
     model = exact_model(text)
     claims = zip([file, *file["skips"]][:most_claims], [answer, *answer["skips"]], strict=False)
     for claim, proved in claims:
@@ -182,8 +182,12 @@ def test_after_any_one_change_the_checker_refuses_or_proves_true_bounds(files, k
             codes.append(code)
             if code < 2:
                 assert_true_bounds(changed_text, changed, answer, most_claims=1)
-                is_met = answer["regret_bound"] <= changed["regret_bound"] + answer["tolerance"]
-                assert is_met or code == 1
+                model = exact_model(changed_text)
+                size = abs(model.R).max() * (changed.get("horizon") or 1 / (1 - model.discount))
+                assert (
+                    code == 1
+                    or answer["regret_bound"] <= changed["regret_bound"] + 2e-9 * size + 1e-270
+                )
     assert min(np.bincount(codes)) > 100
 
 
@@ -196,22 +200,22 @@ def test_a_false_guess_or_claim_is_never_proved(files, scale):
     file, value = json.loads(files[1].read_text()), 19.3713683749 * scale
     assert check(*files)[0] == 0
 
-    def shift_guesses(kind, by):
-        for entry in changed["levels"][0][kind]:
+    def shifted_guesses(kind, by):
+        (level,) = copy.deepcopy(file["levels"])
+        for entry in level[kind]:
             if "guess" in entry:
                 entry["guess"] = (np.array(entry["guess"]) + by).tolist()
+        return {"levels": [level]}
 
     for change in (
-        lambda: shift_guesses("nodes", scale),
-        lambda: shift_guesses("points", -scale),
-        lambda: changed.update(table=(np.array(file["table"]) - 80 * scale).tolist()),
-        lambda: changed.update(action="1"),
-        lambda: changed.update(lower=value * (1 + 1e-8)),
-        lambda: changed.update(upper=value * (1 - 1e-8)),
+        shifted_guesses("nodes", scale),
+        shifted_guesses("points", -scale),
+        {"table": (np.array(file["table"]) - 80 * scale).tolist()},
+        {"action": "1"},
+        {"lower": value * (1 + 1e-8)},
+        {"upper": value * (1 - 1e-8)},
     ):
-        changed = copy.deepcopy(file)
-        change()
-        files[1].write_text(json.dumps(changed))
+        files[1].write_text(json.dumps(file | change))
         code, answer = check(*files)
         assert answer["lower"] <= value * (1 + 1e-11) <= answer["upper"] * (1 + 2e-11)
         assert code == 1
@@ -243,7 +247,7 @@ def test_lookahead_vectors_are_proved_on_tag(files, horizon):
 
 
 def test_a_large_model_leaves_out_fewer_states_than_the_checker(files):
-    """Tiger may fall into a long corridor that pays nothing. A large model is not searched for it."""
+    """Tiger may fall into a long corridor that pays nothing, which the search does not notice."""
     states = 170_000
     T, O, R = tiger_arrays()
     wide = [sparse.lil_array(sparse.eye_array(states, k=1)) for _ in T]
@@ -358,7 +362,7 @@ def test_legal_actions_are_proved_in_the_forfeiting_model(files, horizon):
     assert answer["lower"] == pytest.approx(0.75 if horizon else 1)
     with pytest.warns(match="which actions are legal"):
         model.save(files[0])
-    assert check(*files)[0] != 0
+    assert "--forfeit" in check(*files)[1]
 
 
 def test_what_has_no_certificate_is_refused_and_leaves_no_file(files):
@@ -380,6 +384,9 @@ def test_what_has_no_certificate_is_refused_and_leaves_no_file(files):
     with pytest.raises(FileNotFoundError, match=r"absent/proof\.json'"):
         atpomdp.solve("tag", certificate=files[1].parent / "absent/proof.json")
     assert not list(files[1].parent.iterdir())
+    atpomdp.Model("tiger").save(files[0])
+    with pytest.raises(atpomdp.InputError, match="the model's file"):
+        atpomdp.solve(files[0], policy=files[0])
 
 
 @pytest.mark.parametrize("scale", [1e-100, 1e100])

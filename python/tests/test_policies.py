@@ -1,7 +1,11 @@
 """Written policies: what they earn, and how an Agent plays them."""
 
+import ctypes
 import json
+import operator
 import re
+import signal
+from functools import partial
 
 import numpy as np
 import pytest
@@ -88,6 +92,30 @@ def test_a_graph_begins_at_its_own_belief_or_after_its_own_actions(path):
     assert atpomdp.plan(**play, belief=[0.99, 0.01]).action_name == "open-right"
     with pytest.raises(atpomdp.InputError, match="must begin at the belief"):
         atpomdp.plan(**play)
+
+
+def test_an_exception_in_act_does_not_lose_the_place_in_the_graph(path):
+    atpomdp.solve("tiger", horizon=5, gap=0, policy=path)
+    agent = atpomdp.Agent("tiger", "policy", policy_file=path)
+
+    def interrupt(*_):
+        raise TimeoutError
+
+    earlier = signal.signal(signal.SIGUSR1, interrupt)
+    actions = []
+    for seen in (0, 1, 0, 0, 0):
+        # No Python runs between the two calls, so act() itself finds the signal.
+        calls = [partial(ctypes.CDLL(None)["raise"], int(signal.SIGUSR1)), agent._pilot.act]
+        with pytest.raises(TimeoutError):
+            list(map(operator.call, calls))
+        actions.append(agent.act().action)
+        agent.observe(seen)
+    signal.signal(signal.SIGUSR1, earlier)
+    assert actions == [0, 0, 0, 0, 2]
+    agent.reset(history=[("open-left", 0)])
+    for _ in range(2):
+        with pytest.raises(atpomdp.InputError, match="leaves the policy"):
+            agent.act()
 
 
 def test_any_change_to_the_model_is_refused_but_not_its_export(path, tmp_path):

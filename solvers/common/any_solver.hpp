@@ -18,6 +18,9 @@ struct SolverTraits {
   double epsilon = 0;
   bool tail = false;
   bool all_actions = false;
+  // It has follow_step(LastStep), which hears of every step of the episode and its history. It
+  // learns nothing by planning, and must not be reset within an episode.
+  bool follows_steps = false;
 };
 
 }  // namespace detail
@@ -38,7 +41,7 @@ class AnySolver {
 
   void prepare(int horizon) { held_->prepare(horizon); }
   void reset() { held_->reset(); }
-  void recall(const LastStep& step) { held_->recall(step); }
+  void follow_step(const LastStep& step) { held_->follow_step(step); }
   Decision plan(const Particles& belief, const Request& request) {
     return held_->plan(belief, request);
   }
@@ -54,7 +57,7 @@ class AnySolver {
     virtual ~Interface() = default;
     virtual void prepare(int horizon) = 0;
     virtual void reset() = 0;
-    virtual void recall(const LastStep& step) = 0;
+    virtual void follow_step(const LastStep& step) = 0;
     virtual Decision plan(const Particles& belief, const Request& request) = 0;
     virtual Decision plan(const Belief& belief, const Request& request) = 0;
     [[nodiscard]] virtual Traits traits() const = 0;
@@ -72,8 +75,8 @@ class AnySolver {
     void reset() override {
       if constexpr (requires { solver.reset(); }) solver.reset();
     }
-    void recall(const LastStep& step) override {
-      if constexpr (requires { solver.recall(step); }) solver.recall(step);
+    void follow_step(const LastStep& step) override {
+      if constexpr (requires { solver.follow_step(step); }) solver.follow_step(step);
     }
     Decision plan(const Particles& belief, const Request& request) override {
       return plan_on(belief, request);
@@ -100,6 +103,9 @@ class AnySolver {
         traits.epsilon = solver.options().epsilon;
       if constexpr (requires { solver.options().tail; }) traits.tail = solver.options().tail;
       if constexpr (requires { solver.all_actions(); }) traits.all_actions = solver.all_actions();
+      traits.follows_steps = requires(Solver & own, const LastStep& step) {
+        own.follow_step(step);
+      };
       return traits;
     }
     [[nodiscard]] const detail::Node* searched_tree() const override {

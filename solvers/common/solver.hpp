@@ -9,10 +9,9 @@
 #include <atpomdp/core/particles.hpp>
 
 // A solver is a class with `Decision plan(belief, const Request&)`. It refers to its model, which
-// must outlive it, and plans one decision at a time. Three more methods are optional:
+// must outlive it, and plans one decision at a time. Two more methods are optional:
 //   prepare(horizon)  builds its tables ahead of the first decision;
-//   reset()           forgets what it learned in an episode;
-//   recall(LastStep)  hears, after reset(), of each step that led to the episode's first belief.
+//   reset()           forgets what it learned in an episode.
 namespace atpomdp {
 
 inline constexpr std::uint64_t kDefaultMemory = std::uint64_t{2} << 30U;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <unistd.h>
+#include <CLI/CLI.hpp>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -107,6 +108,13 @@ void write_file(const fs::path& path, const std::function<void(std::ostream&)>& 
   }
 }
 
+CLI::Validator proof_file() {
+  return {[](const std::string& name) {
+            return name.empty() || name == "-" ? "it needs the name of a file" : "";
+          },
+          ""};
+}
+
 void write_proof(const fs::path& path, const std::atomic<bool>& cancel,
                  const std::function<std::vector<std::string>(std::ostream&)>& write) {
   std::fflush(stdout);
@@ -114,6 +122,8 @@ void write_proof(const fs::path& path, const std::atomic<bool>& cancel,
   try {
     const StatusLine status{"writing " + path.string(), &cancel};
     write_file(path, [&](std::ostream& out) { warnings = write(out); });
+  } catch (const Interrupted&) {
+    throw Interrupted{fmt::format("interrupted, so '{}' was not written", path.string())};
   } catch (const InputError& error) {
     // The work has been done, so this is a failure rather than bad input.
     throw std::runtime_error{error.what()};

@@ -48,7 +48,10 @@ void check_outputs(std::vector<std::filesystem::path> outputs, bool overwrite,
 // Writes a whole file or none. "-" is standard output.
 void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);
 
-// The same for a certificate or a policy, after the answer that it belongs to has been printed. It
+// Checks the name of a certificate or a policy, which cannot share standard output with the answer.
+CLI::Validator proof_file();
+
+// Writes a certificate or a policy whole, after the answer that it belongs to has been printed. It
 // shows the progress, and then the warnings that `write` gives. `cancel` interrupts it.
 void write_proof(const std::filesystem::path& path, const std::atomic<bool>& cancel,
                  const std::function<std::vector<std::string>(std::ostream&)>& write);

@@ -54,6 +54,8 @@ void draw(const Node* root, const AnyModel& model, const std::string& path) {
 }
 
 int plan(const Catalog& catalog, const Build& build, const PlanArguments& arguments) {
+  if (arguments.solver == "at-exact" && arguments.settings.has("policy_file"))
+    throw InputError{"--policy-file needs --solver policy"};
   std::vector<std::string> warnings;
   Case which{arguments.model.spec(), arguments.solver,
              catalog.solver_table().complete(arguments.solver, arguments.settings, &warnings)};
@@ -182,6 +184,7 @@ void add_plan_command(CLI::App& app, const Catalog& catalog, const Build& build,
     command
         .add_option("--certificate", arguments->certificate,
                     "Writes a proof of the answer, for atpomdp-check")
+        ->check(proof_file())
         ->type_name("FILE");
   }
   command.callback([&catalog, &build, &chosen, arguments] {

@@ -141,10 +141,12 @@ void add_solve_command(CLI::App& app, const Catalog& catalog, const Build& build
                    "Counts every action of the model's rows, legal or not");
   command
       .add_option("-o,--output", arguments->policy, "Writes the policy that earns the lower bound")
+      ->check(proof_file())
       ->type_name("POLICY.json");
   command
       .add_option("--certificate", arguments->certificate,
                   "Writes a proof of both bounds, for atpomdp-check")
+      ->check(proof_file())
       ->type_name("FILE");
   command.add_flag("--overwrite", arguments->overwrite, "Lets -o and --certificate replace a file");
   command.add_flag("--json", arguments->json, "Prints one JSON object");

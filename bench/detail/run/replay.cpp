@@ -35,7 +35,8 @@ Manifest load(const Catalog& catalog, const ReplayOptions& options) {
   try {
     check_model_files(manifest.model_hashes, manifest.folder);
   } catch (const InputError& error) {
-    throw InputError{fmt::format("{}; --folder says where the model files are", error.what())};
+    throw InputError{
+        fmt::format("{}; --folder says where the experiment's files are", error.what())};
   }
   return manifest;
 }

@@ -25,8 +25,6 @@ struct Claim {
 struct Sequel {
   Index observation;
   std::size_t entry;
-
-  friend auto operator<=>(const Sequel&, const Sequel&) = default;
 };
 
 // A node of a policy graph, with the states that it is ever in.

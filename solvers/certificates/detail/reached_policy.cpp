@@ -76,7 +76,7 @@ std::vector<ReachedNode> ReachedPolicy::nodes() && {
                                        .next = {}});
     for (const auto& [observation, sequel] : met.next) node.next.push_back({observation, sequel});
     std::ranges::sort(node.states);
-    std::ranges::sort(node.next);
+    std::ranges::sort(node.next, {}, &Sequel::observation);
     met = {};
   }
   return nodes;

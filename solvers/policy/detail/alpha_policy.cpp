@@ -156,6 +156,9 @@ AlphaPolicy AlphaPolicy::of_pomdp_solve(std::string_view text, const AnyModel& m
     if (absl::StripAsciiWhitespace(line).empty()) continue;
     try {
       if (unread.empty()) {
+        if (words_of(plain(line)).size() > 1)
+          throw InputError{
+              "an action's number must stand alone; of pomdp-solve's files, give the .alpha"};
         unread = policy.add(plain(line), 0);
       } else {
         read_dense(plain(line), std::exchange(unread, {}));

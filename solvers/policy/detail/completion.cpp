@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <numeric>
+#include <tuple>
 
 namespace atpomdp::detail {
 namespace {
@@ -37,11 +38,15 @@ Classes classes_of(std::span<const ReachedNode> nodes) {
     return classes;
   }
   for (std::size_t count = 1;;) {
-    std::map<std::pair<std::size_t, StoredPolicy::Node>, std::size_t> kinds;
+    std::map<std::tuple<std::size_t, Action, std::size_t, decltype(StoredPolicy::Node::next)>,
+             std::size_t>
+        kinds;
     Classes finer(nodes.size());
-    for (std::size_t at = 0; at < nodes.size(); ++at)
-      finer[at] = kinds.try_emplace({classes[at], by_class(nodes, at, classes)}, kinds.size())
-                      .first->second;
+    for (std::size_t at = 0; at < nodes.size(); ++at) {
+      const auto [action, next, otherwise] = by_class(nodes, at, classes);
+      finer[at] =
+          kinds.try_emplace({classes[at], action, otherwise, next}, kinds.size()).first->second;
+    }
     if (kinds.size() == count) return classes;
     count = kinds.size();
     classes = std::move(finer);

@@ -65,7 +65,8 @@ void PolicyPlayer::read(std::string_view text) {
   }
   if (graph_.model != digest_of(rows)) {
     throw InputError{
-        "it was made for another model, whose start, discount, probabilities or rewards differ "
+        "it was made for another model, whose start, discount, probabilities, rewards or legal "
+        "actions differ "
         "from this one's"};
   }
   start_ = Belief{graph_.start};
@@ -73,14 +74,20 @@ void PolicyPlayer::read(std::string_view text) {
   is_for_start_ = are_alike(start_, rows.start());
 }
 
-void PolicyPlayer::reset() {
-  node_ = 0;
-  recalled_.clear();
-}
+void PolicyPlayer::reset() { place_ = {}; }
 
-// A graph that was made for a later belief starts there.
-void PolicyPlayer::recall(const LastStep& step) {
-  if (is_for_start_) recalled_.push_back(step);
+// A graph that was made for a later belief starts there, whatever led to it.
+void PolicyPlayer::follow_step(const LastStep& step) {
+  if (vectors_ || (!place_.has_planned && !is_for_start_)) return;
+  const StoredPolicy::Node& node = graph_.nodes[place_.node];
+  ++place_.steps;
+  if (!place_.has_planned && place_.fault.empty() && step.action.number != node.action) {
+    place_.fault = fmt::format(
+        "the history leaves the policy: its step {} is '{}', where the policy takes '{}'",
+        place_.steps, model_.action_name(step.action), model_.action_name(node.action));
+  }
+  place_.node = node.after(static_cast<Index>(model_.observation_index(step.observation)));
+  place_.has_planned_here = false;
 }
 
 Decision PolicyPlayer::plan(const Belief& belief, const Request& request) {
@@ -89,7 +96,7 @@ Decision PolicyPlayer::plan(const Belief& belief, const Request& request) {
   std::vector values =
       vectors_ ? vectors_->values(belief) : std::vector(rows.action_count(), kUnknown);
   const std::optional<Action> chosen =
-      vectors_ ? std::nullopt : std::optional{follow(belief, request)};
+      vectors_ ? std::nullopt : std::optional{graph_action(belief, request)};
   const AllowedActions allowed{rows, belief.entries()};
   if (allowed.is_dead_end()) return allowed.last_resort();
   allowed.strike_others(values);
@@ -100,30 +107,13 @@ Decision PolicyPlayer::plan(const Belief& belief, const Request& request) {
   return decision;
 }
 
-Action PolicyPlayer::follow(const Belief& belief, const Request& request) {
-  if (request.last_step) {
-    advance(*request.last_step);
-    return graph_.nodes[node_].action;
-  }
-  node_ = 0;
-  if (recalled_.empty()) check_start(belief);
-  for (const LastStep& step : recalled_) {
-    if (const Action own = graph_.nodes[node_].action; own != step.action.number) {
-      throw InputError{
-          fmt::format(
-              "the history leaves the policy: its step {} is '{}', where the policy takes '{}'",
-              &step - recalled_.data() + 1, model_.action_name(step.action),
-              model_.action_name(own)),
-          "history"};
-    }
-    advance(step);
-  }
-  recalled_.clear();
-  return graph_.nodes[node_].action;
-}
-
-void PolicyPlayer::advance(const LastStep& step) {
-  node_ = graph_.nodes[node_].after(static_cast<Index>(model_.observation_index(step.observation)));
+Action PolicyPlayer::graph_action(const Belief& belief, const Request& request) {
+  // With no agent, only the request tells of a step.
+  if (request.last_step && place_.has_planned_here) follow_step(*request.last_step);
+  if (!place_.fault.empty()) throw InputError{place_.fault, "history"};
+  if (place_.steps == 0) check_start(belief);
+  place_.has_planned = place_.has_planned_here = true;
+  return graph_.nodes[place_.node].action;
 }
 
 // An episode's agent also knows that it is running, and sees the visible part of the start.

@@ -2,7 +2,6 @@
 
 #include <optional>
 #include <string>
-#include <vector>
 
 #include <atpomdp/core/any_model.hpp>
 #include <atpomdp/solvers/common/solver.hpp>
@@ -24,13 +23,21 @@ class PolicyPlayer {
   PolicyPlayer(AnyModel model, const PolicyOptions& options);
 
   void reset();
-  void recall(const LastStep& step);
+  void follow_step(const LastStep& step);
   Decision plan(const Belief& belief, const Request& request);
 
  private:
+  // Where the episode is in the graph.
+  struct Place {
+    std::size_t node = 0;
+    std::size_t steps = 0;
+    bool has_planned = false;       // until then, the steps are a history
+    bool has_planned_here = false;  // since the last step
+    std::string fault{};            // of that history
+  };
+
   void read(std::string_view text);
-  Action follow(const Belief& belief, const Request& request);
-  void advance(const LastStep& step);
+  Action graph_action(const Belief& belief, const Request& request);
   void check_start(const Belief& belief) const;
 
   AnyModel model_;
@@ -38,8 +45,7 @@ class PolicyPlayer {
   StoredPolicy graph_;
   Belief start_;               // the graph's
   bool is_for_start_ = false;  // of the model
-  std::size_t node_ = 0;
-  std::vector<LastStep> recalled_;  // and not yet followed
+  Place place_;
 };
 
 }  // namespace atpomdp::detail

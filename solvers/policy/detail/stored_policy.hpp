@@ -21,7 +21,6 @@ struct StoredPolicy {
     std::size_t otherwise = 0;                          // after every other observation
 
     [[nodiscard]] std::size_t after(Index observation) const;
-    friend auto operator<=>(const Node&, const Node&) = default;
   };
 
   std::string model;             // its digest

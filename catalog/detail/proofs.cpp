@@ -146,7 +146,8 @@ std::vector<std::string> write_certificate(const AnyModel& model, const MadeDeci
                                            const std::atomic<bool>* cancel, std::ostream& out) {
   if (!made.decision.regret_bound) throw InputError{kNoAgreement};
   const SolverTraits traits = made.agent.solver().traits();
-  const ExplicitView rows = traits.all_actions ? model.rows() : model.rows().forfeiting();
+  const ExplicitView rows =
+      (traits.all_actions ? model.rows() : model.rows().forfeiting()).rescaled();
   std::vector<Claim> claims{{.belief = made.agent.exact_belief(),
                              .steps = traits.tail ? kInfiniteHorizon : made.agent.horizon_in(0),
                              .action = made.decision.action,

@@ -36,7 +36,7 @@ Manifest load(const Catalog& catalog, const ReplayOptions& options) {
     check_model_files(manifest.model_hashes, manifest.folder);
   } catch (const InputError& error) {
     throw InputError{
-        fmt::format("{}; --folder says where the experiment's files are", error.what())};
+        fmt::format("{}; --folder says where the model files are, and any policies", error.what())};
   }
   return manifest;
 }

@@ -216,8 +216,8 @@ void check_model_files(const std::string& model_hashes, const fs::path& folder) 
   for (const auto& item : hashes.items()) {
     const fs::path file = folder / item.key();
     if (item.value() != sha256_of_file(file)) {
-      throw InputError{
-          fmt::format("the file '{}' is not the one that the run began with", file.string())};
+      throw InputError{fmt::format(
+          "the policy or model file '{}' is not the one that the run began with", file.string())};
     }
   }
 }

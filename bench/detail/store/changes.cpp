@@ -120,7 +120,7 @@ std::optional<std::string> what_changed(const Manifest& before, const Manifest& 
   const SortedJson later_hashes = SortedJson::parse(after.model_hashes);
   for (const auto& item : hashes.items()) {
     if (later_hashes.value(item.key(), SortedJson{}) != item.value())
-      return fmt::format("the contents of the file '{}' changed", item.key());
+      return fmt::format("the contents of the policy or model file '{}' changed", item.key());
   }
   return std::nullopt;
 }

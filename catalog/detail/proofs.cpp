@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 #include <algorithm>
-#include <cmath>
 #include <map>
 
 #include <atpomdp/catalog/detail/model_facts.hpp>
@@ -39,12 +38,8 @@ Origin checked_origin(const ExplicitView& model, Origin origin, const Belief& be
   for (const auto& [action, observation] : origin.history) {
     if (reached) reached = checkable_step(model, *reached, action, observation);
   }
-  const auto is_same = [](const Entry& one, const Entry& other) {
-    return one.index == other.index &&
-           std::abs(one.probability - other.probability) <= kTieError * one.probability;
-  };
   const bool leads_there = reached && origin.history.size() <= Origin::kLongestHistory &&
-                           std::ranges::equal(reached->entries(), belief.entries(), is_same);
+                           agree_within(kTieError, reached->entries(), belief.entries());
   if (!leads_there) origin = {.belief = belief};
   if (origin.belief == model.start()) origin.belief.reset();
   return origin;

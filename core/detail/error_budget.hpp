@@ -1,5 +1,9 @@
 #pragma once
 
+#include <algorithm>
+#include <cmath>
+#include <span>
+
 #include <atpomdp/core/types.hpp>
 
 // The one error budget of the solvers with true bounds, which docs/certificates.md explains. Each
@@ -12,6 +16,15 @@ inline constexpr double kStepError = 1e-14;
 
 // Those of the longest search add up to about this, so values this close count as tied.
 inline constexpr double kTieError = kLongestHorizon * kStepError;
+
+// Whether two beliefs, in state order, have the same states, and each probability within this
+// share.
+inline bool agree_within(double share, std::span<const Entry> one, std::span<const Entry> other) {
+  return std::ranges::equal(one, other, [share](const Entry& first, const Entry& second) {
+    return first.index == second.index &&
+           std::abs(first.probability - second.probability) <= share * first.probability;
+  });
+}
 
 // Kahan's sum, whose error does not grow with the length of a row.
 class RowSum {

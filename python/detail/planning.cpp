@@ -104,9 +104,8 @@ class Pilot {
     const auto make = [catalog, solver, all, model = handle_.model()] {
       return catalog->solver_table().make(solver, model, all);
     };
-    check_certifiable_ = [catalog, solver, all] {
-      detail::check_certifiable(catalog->solver_table(), solver, all);
-    };
+    catalog_ = catalog;
+    solver_ = solver;
     settings_ = all;
     signals_.run([&] { agent_.emplace(handle_.model(), RenewedSolver{make}, options_); },
                  handle_.keeps_gil());
@@ -188,7 +187,9 @@ class Pilot {
     return found;
   }
 
-  void check_certifiable() const { check_certifiable_(); }
+  void check_certifiable() const {
+    detail::check_certifiable(catalog_->solver_table(), solver_, settings_);
+  }
 
   // It gives the warnings.
   std::vector<std::string> save_certificate(const nb::bytes& path) {
@@ -275,9 +276,10 @@ class Pilot {
 
   Handle handle_;
   SignalPoller signals_;
+  std::shared_ptr<const Catalog> catalog_;
+  std::string solver_;
   Parameters settings_;
   AgentOptions options_;
-  std::function<void()> check_certifiable_;
   std::vector<std::string> warnings_;
   Phase phase_ = Phase::deciding;
   bool is_busy_ = false;

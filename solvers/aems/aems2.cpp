@@ -102,10 +102,7 @@ class Aems2::Search {
   static bool is_same(std::span<const Entry> kept, const Mass& given) {
     Mass sorted{kept.begin(), kept.end()};
     std::ranges::sort(sorted, {}, &Entry::index);
-    return std::ranges::equal(sorted, given, [](const Entry& first, const Entry& second) {
-      return first.index == second.index && std::abs(first.probability - second.probability) <=
-                                                detail::kStepError * first.probability;
-    });
+    return detail::agree_within(detail::kStepError, sorted, given);
   }
 
   void start_afresh(const Mass& live, int horizon) {

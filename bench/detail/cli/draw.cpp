@@ -6,7 +6,6 @@
 #include <atpomdp/bench/detail/cli/commands.hpp>
 #include <atpomdp/bench/detail/cli/common.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
-#include <atpomdp/bench/detail/store/output.hpp>
 #include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/solvers/policy/detail/drawing.hpp>
 
@@ -33,8 +32,7 @@ StoredPolicy read_policy(const std::string& path) {
 int draw_file(const DrawArguments& arguments) {
   const auto nodes =
       static_cast<std::size_t>(Parameters{{"nodes", arguments.nodes}}.integer("nodes", 1));
-  check_not_an_input(arguments.output, {arguments.policy});
-  check_replaceable(arguments.output, arguments.overwrite);
+  check_outputs({arguments.output}, arguments.overwrite, {arguments.policy});
   const StoredPolicy policy = read_policy(arguments.policy);
   if (policy.nodes.size() > nodes)
     warn({fmt::format("only the first {} of {} nodes are drawn; --nodes draws more", nodes,

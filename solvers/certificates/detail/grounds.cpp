@@ -47,7 +47,7 @@ void GroundsFinder::start_from_tables(const Claim& claim, Grounds& grounds) {
   if (claim.steps != 1) {
     const int steps = std::max(claim.steps - 1, kInfiniteHorizon);
     const std::size_t best = std::ranges::max_element(values) - values.begin();
-    next.push_back(&blind_.at(steps)[steps == 1 ? table.policies(1)[best].action : best]);
+    next.push_back(&blind_.at(steps)[blind_.place_of(steps, best)]);
   }
   grounds.policy = make_policy(claim.action, nullptr, std::move(next));
 }

@@ -30,8 +30,7 @@ void BlindPolicies::fill(Level& level, int steps, std::span<const PolicyNode> sh
   level.nodes.resize(policies.size());
   level.next.resize(policies.size());
   for (std::size_t at = 0; at < policies.size(); ++at) {
-    const std::size_t rest = policies[at].rest;
-    level.next[at] = &shorter[steps == 2 ? table_.policies(1)[rest].action : rest];
+    level.next[at] = &shorter[place_of(steps - 1, policies[at].rest)];
     level.nodes[at] = {{policies[at].action},
                        nullptr,
                        &level.next[at],

@@ -31,6 +31,10 @@ class BlindPolicies {
 
   // On the last step there is one for each action, and otherwise one for each of the table's.
   std::span<const PolicyNode> at(int steps);
+  // The place among those of the table's policy with this number.
+  [[nodiscard]] std::size_t place_of(int steps, std::size_t policy) const {
+    return steps == 1 ? table_.policies(1)[policy].action : policy;
+  }
 
  private:
   struct Level {

@@ -81,8 +81,7 @@ AlphaPolicy::AlphaPolicy(const AnyModel& model, std::size_t parts, std::size_t l
   if (counts.size() != parts || !std::ranges::all_of(counts, fits)) {
     throw InputError{
         fmt::format("it was made for another model, which has {} visible values and {} hidden "
-                    "ones; this one has {} "
-                    "states. Play it on the very file that SARSOP solved",
+                    "ones; this one has {} states. Play it on the very file that SARSOP solved",
                     parts, length, states)};
   }
   parts_.resize(parts);

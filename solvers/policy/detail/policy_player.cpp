@@ -66,8 +66,7 @@ void PolicyPlayer::read(std::string_view text) {
   if (graph_.model != digest_of(rows)) {
     throw InputError{
         "it was made for another model, whose start, discount, probabilities, rewards or legal "
-        "actions differ "
-        "from this one's"};
+        "actions differ from this one's"};
   }
   start_ = Belief{graph_.start};
   check_belief(start_, rows.state_count());

@@ -4,6 +4,7 @@
 #include <new>
 
 #include <atpomdp/bench/detail/cli/commands.hpp>
+#include <atpomdp/bench/detail/cli/shell_words.hpp>
 #include <atpomdp/bench/detail/run/outcome.hpp>
 #include <atpomdp/core/detail/watch.hpp>
 #include <atpomdp/core/error.hpp>
@@ -22,7 +23,8 @@ int fail(int code, std::string_view message) {
 
 int run_command_line(const Catalog& catalog, const Build& build, int argc,
                      const char* const* argv) {
-  CLI::App app{"Plans in POMDPs with proofs of optimality, and benchmarks planners."};
+  CLI::App app{"Plans in POMDPs with proofs of optimality, and benchmarks planners.",
+               program_command(argc > 0 ? argv[0] : "")};
   Command chosen;
   try {
     app.set_version_flag("--version", "atpomdp " ATPOMDP_VERSION);
@@ -30,6 +32,7 @@ int run_command_line(const Catalog& catalog, const Build& build, int argc,
     add_plan_command(app, catalog, build, chosen);
     add_solve_command(app, catalog, build, chosen);
     add_draw_command(app, chosen);
+    add_init_command(app, catalog, chosen);
     add_experiment_commands(app, catalog, build, chosen);
     add_model_commands(app, catalog, chosen);
     app.parse(argc, argv);

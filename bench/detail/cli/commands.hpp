@@ -27,6 +27,7 @@ int run_command_line(const Catalog& catalog, const Build& build, int argc, const
 
 void add_plan_command(CLI::App& app, const Catalog& catalog, const Build& build, Command& chosen);
 void add_solve_command(CLI::App& app, const Catalog& catalog, const Build& build, Command& chosen);
+void add_init_command(CLI::App& app, const Catalog& catalog, Command& chosen);
 void add_draw_command(CLI::App& app, Command& chosen);
 void add_model_commands(CLI::App& app, const Catalog& catalog, Command& chosen);
 void add_experiment_commands(CLI::App& app, const Catalog& catalog, const Build& build,

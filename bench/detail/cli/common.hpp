@@ -20,6 +20,7 @@ struct ModelArguments {
   std::vector<std::string> assignments;
 
   void declare(CLI::App& command, const std::string& help);
+  void declare_set(CLI::App& command);  // for a command that names its model in another way
   [[nodiscard]] ModelSpec spec() const;
 };
 

@@ -90,7 +90,11 @@ int export_model(const Catalog& catalog, const Arguments& arguments) {
 }  // namespace
 
 void ModelArguments::declare(CLI::App& command, const std::string& help) {
-  command.add_option("MODEL", source, help)->required();
+  command.add_option("MODEL", source, help)->type_name("MODEL")->required();
+  declare_set(command);
+}
+
+void ModelArguments::declare_set(CLI::App& command) {
   command.add_option("--set", assignments, "Changes a built-in model's parameter")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 from job_tools import AWKWARD, JOBS, Workspace
+from manual import ON_A_CLUSTER, blocks, shell
 from private_slurm import MPI_ON_LOOPBACK, private_slurm, skip_outside_ci, wait_until
 
 RESULTS = f"new folder/{AWKWARD}.h5"
@@ -43,6 +44,26 @@ def test_a_hybrid_job_spans_both_nodes_and_reports(cluster, slurm):
     assert cluster.rows(RESULTS) == cluster.undisturbed_rows(experiment)
     assert cluster.has_report(REPORT)
     assert (cluster.folder / RESULTS).with_suffix(".log").exists()
+
+
+def test_the_tutorials_job_leaves_what_the_page_says(cluster, slurm):
+    cluster.environment["PATH"] = f"{JOBS}{os.pathsep}{cluster.environment['PATH']}"
+    tutorial = blocks("tutorial.md")
+    for block in tutorial:
+        if block.file:
+            cluster.write(block.file, block.text)
+    (command,) = [block.text for block in tutorial if block.section == ON_A_CLUSTER]
+    (job,) = shell(command, cluster.folder, cluster.environment).split()
+    assert slurm.finish(job) == "COMPLETED", cluster.logs()
+    assert cluster.column("big.h5", "launches/ranks") == [2]
+    assert cluster.has_report("big-report")
+    assert (cluster.folder / "big.log").exists()
+
+    cluster.call(cluster.program, "run", "river.toml", "-o", "river.h5")
+    trials, returns = (cluster.column("big.h5", f"trials/{name}") for name in ("trial", "return"))
+    assert len(trials) == 5 * 2000
+    first = [value for trial, value in zip(trials, returns, strict=True) if trial < 200]
+    assert first == cluster.column("river.h5", "trials/return")
 
 
 def test_a_python_script_serves_as_the_program(cluster, slurm):

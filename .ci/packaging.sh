@@ -40,9 +40,18 @@ to_report() {
 use_prefix() {
   local experiment=$1/share/atpomdp/experiments/demo.toml
   to_report demo "$1/bin/atpomdp" "$experiment" --trials 2
+  "$1/bin/atpomdp" init first.toml >/dev/null
+  to_report first "$1/bin/atpomdp" first.toml --trials 2
   "$1/bin/atpomdp-submit" "$experiment" -o queued.h5 --print >job.sh
   grep -qxF "ATPOMDP_BIN=$(printf %q "$1/bin/atpomdp")" job.sh ||
     fail "the job script does not run the installed program"
+  local shell script
+  for script in bash-completion/completions/atpomdp zsh/vendor-completions/_atpomdp \
+    fish/vendor_completions.d/atpomdp.fish; do
+    shell=${script%%[-/]*}
+    "$1/bin/atpomdp" completion "$shell" | cmp - "$1/share/$script" ||
+      fail "the completion for $shell is not installed"
+  done
 }
 
 # use_suite_example PREFIX NAME
@@ -112,6 +121,8 @@ check_deb() {
   borrowed=$(ldd python/lib/*/site-packages/_atpomdp/_native*.so | grep -vF "$scratch/" |
     grep -vE 'linux-vdso|ld-linux|lib(c|m|resolv|z|gcc_s|stdc\+\+)\.so') || true
   [[ -z $borrowed ]] || fail "the wheel needs libraries that it does not hold: $borrowed"
+  own/machine.py init own/first.toml --model machine >/dev/null
+  own/machine.py run own/first.toml --dry-run >/dev/null
   own/machine.py run own/machine.toml -o own.h5 --trials 2 --quiet
   atpomdp-report own.h5 -o own-report
   launch_locally 2 own/machine.py run own/machine.toml -o two.h5 2>said.txt || true

@@ -10,6 +10,15 @@ target_link_libraries(atpomdp_bench
 target_compile_definitions(atpomdp_bench PRIVATE "ATPOMDP_VERSION=\"${PROJECT_VERSION}\"")
 include(experiment.cmake)
 
+# The program holds the shells' completion scripts, which are also installed as files.
+foreach(shell bash zsh fish)
+  set(script "${CMAKE_CURRENT_SOURCE_DIR}/detail/cli/completion/atpomdp.${shell}")
+  file(READ "${script}" ${shell}_script)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS "${script}")
+endforeach()
+configure_file(detail/cli/completion/scripts.hpp.in generated/completion_scripts.hpp @ONLY)
+target_include_directories(atpomdp_bench PRIVATE "${CMAKE_CURRENT_BINARY_DIR}/generated")
+
 add_executable(atpomdp main.cpp)
 atpomdp_compile_options(atpomdp)
 target_link_libraries(atpomdp PRIVATE atpomdp::bench)

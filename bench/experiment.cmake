@@ -46,5 +46,5 @@ atpomdp_test(experiment
   SOURCES tests/race_tests.cpp tests/scheduler_tests.cpp tests/spec_tests.cpp tests/store_tests.cpp
   LIBRARIES atpomdp::bench)
 atpomdp_fuzzer(experiment SOURCES tests/fuzz_experiments.cpp
-               detail/spec/experiment.cpp detail/spec/sweep.cpp
+               detail/spec/experiment.cpp detail/spec/file_advice.cpp detail/spec/sweep.cpp
                LIBRARIES atpomdp::domains fmt::fmt tomlplusplus::tomlplusplus)

@@ -71,3 +71,20 @@ foreach(command atpomdp-submit atpomdp-scaling)
   file(CREATE_LINK "${jobs_from_bin}/${command}" "${PROJECT_BINARY_DIR}/links/${command}" SYMBOLIC)
   install(FILES "${PROJECT_BINARY_DIR}/links/${command}" TYPE BIN)
 endforeach()
+
+# Completion. Bash and fish load a file that has the command's name. Debian's zsh looks in
+# vendor-completions under /usr, and in site-functions under /usr/local.
+set(PROGRAM atpomdp)
+set(scripts "${PROJECT_BINARY_DIR}/completion")
+foreach(shell bash zsh fish)
+  configure_file(bench/detail/cli/completion/atpomdp.${shell} "${scripts}/${shell}" @ONLY)
+endforeach()
+foreach(command atpomdp atpomdp-check atpomdp-report atpomdp-scaling atpomdp-submit)
+  install(FILES "${scripts}/bash" RENAME ${command}
+          DESTINATION "${CMAKE_INSTALL_DATADIR}/bash-completion/completions")
+  install(FILES "${scripts}/fish" RENAME ${command}.fish
+          DESTINATION "${CMAKE_INSTALL_DATADIR}/fish/vendor_completions.d")
+endforeach()
+foreach(folder vendor-completions site-functions)
+  install(FILES "${scripts}/zsh" RENAME _atpomdp DESTINATION "${CMAKE_INSTALL_DATADIR}/zsh/${folder}")
+endforeach()

@@ -7,7 +7,7 @@ and the headers and static libraries for find_package(atpomdp).")
 set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, graphviz, python3-venv, slurm-client")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, cmake, g++, graphviz, python3-venv, slurm-client")
 
 # dpkg-shlibdeps finds what the program loads. The static libraries also need, in users' own
 # builds, the development packages that they were built with.

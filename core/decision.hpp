@@ -51,6 +51,13 @@ struct Confidence {
   bool vacuous = true;
 };
 
+// How far a search of the full tree got before its budget ended it.
+struct CutOff {
+  int depth = 0;  // of the deepest tree that it finished, which is less than the horizon
+  // For each action, what that tree gave. These say nothing of the steps beyond its depth.
+  std::vector<Interval> values{};
+};
+
 inline constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 // The value of an action that may not be taken.
 inline constexpr double kNotAllowed = -std::numeric_limits<double>::infinity();
@@ -75,6 +82,7 @@ struct Decision {
   bool restricted = false;
   // With continuous actions, the one chosen. `action` is then 0, and `bounds` holds its value.
   AnyValue drawn_action{};
+  std::optional<CutOff> cut_off{};
 };
 
 // The decision of a solver with one value for each action: the greatest, with no guarantee.

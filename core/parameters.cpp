@@ -42,18 +42,32 @@ void check_range(std::string_view name, std::string_view text, Number value, Num
   if (value > most) refuse(name, fmt::format("at most {}", most), text);
 }
 
+// The letters to add, drop or change, where swapping two neighbours counts as one.
 std::size_t edit_distance(std::string_view from, std::string_view to) {
   std::vector<std::size_t> row(to.size() + 1);
   std::iota(row.begin(), row.end(), 0);
-  for (const char letter : from) {
-    std::size_t diagonal = row[0]++;
+  std::vector<std::size_t> last = row;
+  std::vector<std::size_t> before_last = row;
+  for (std::size_t done = 1; done <= from.size(); ++done) {
+    before_last.swap(last);
+    last.swap(row);
+    row[0] = done;
     for (std::size_t at = 1; at <= to.size(); ++at) {
-      const std::size_t replaced = diagonal + (letter == to[at - 1] ? 0 : 1);
-      diagonal = row[at];
-      row[at] = std::min({replaced, row[at] + 1, row[at - 1] + 1});
+      const std::size_t replaced = last[at - 1] + (from[done - 1] == to[at - 1] ? 0 : 1);
+      row[at] = std::min({replaced, last[at] + 1, row[at - 1] + 1});
+      if (done > 1 && at > 1 && from[done - 1] == to[at - 2] && from[done - 2] == to[at - 1])
+        row[at] = std::min(row[at], before_last[at - 2] + 1);
     }
   }
   return row.back();
+}
+
+std::string in_lower_case(std::string_view text) {
+  std::string lower{text};
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter += 'a' - 'A';
+  }
+  return lower;
 }
 
 void check_type(const Parameters& values, const Parameter& parameter) {
@@ -143,7 +157,10 @@ std::size_t Parameters::choice(std::string_view name,
                                const std::vector<std::string>& choices) const {
   const auto found = std::ranges::find(choices, text(name));
   if (found == choices.end()) {
-    refuse(name, fmt::format("one of {}", fmt::join(choices, ", ")), text(name));
+    const auto nearest = detail::nearest_name(text(name), choices);
+    throw InputError{fmt::format("{} must be one of {}, not '{}'{}", name, fmt::join(choices, ", "),
+                                 text(name), nearest ? "; did you mean '" + *nearest + "'?" : ""),
+                     name};
   }
   return found - choices.begin();
 }
@@ -169,16 +186,23 @@ Parameters Parameters::completed(std::span<const Parameter> known, std::string_v
   return all;
 }
 
-std::string detail::suggestion(std::string_view name, const std::vector<std::string>& known) {
-  if (known.empty()) return "there are none";
+std::optional<std::string> detail::nearest_name(std::string_view name,
+                                                const std::vector<std::string>& known) {
+  if (known.empty()) return std::nullopt;
   constexpr std::size_t kLongestCompared = 100;
+  const std::string given = in_lower_case(name.substr(0, kLongestCompared));
   const auto distance = [&](const std::string& other) {
-    return edit_distance(name.substr(0, kLongestCompared), other);
+    return edit_distance(given, in_lower_case(other));
   };
   const std::string& nearest = *std::ranges::min_element(known, {}, distance);
-  if (distance(nearest) <= std::min<std::size_t>(2, name.size() / 2)) {
-    return fmt::format("did you mean '{}'?", nearest);
-  }
+  if (distance(nearest) > std::min<std::size_t>(2, name.size() / 2)) return std::nullopt;
+  return nearest;
+}
+
+std::string detail::suggestion(std::string_view name, const std::vector<std::string>& known) {
+  if (known.empty()) return "there are none";
+  if (const auto nearest = nearest_name(name, known))
+    return fmt::format("did you mean '{}'?", *nearest);
   constexpr std::size_t kMostListed = 30;
   const auto listed = std::span{known}.first(std::min(known.size(), kMostListed));
   return fmt::format("choose from {}{}", fmt::join(listed, ", "),

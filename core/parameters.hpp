@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -63,6 +64,10 @@ class Parameters {
 };
 
 namespace detail {
+
+// The known name that this one is most likely a slip for, if any is close. Case does not count.
+std::optional<std::string> nearest_name(std::string_view name,
+                                        const std::vector<std::string>& known);
 
 // The end of a message about an unknown name: the nearest known one if it is close, else the list.
 std::string suggestion(std::string_view name, const std::vector<std::string>& known);

@@ -97,7 +97,7 @@ def test_it_replaces_nothing_unasked(tmp_path):
     ("name", "model", "solver"),
     [
         ("released-solver", "tiger", "sampling"),
-        ("released-model", "machine", "pomcp"),
+        ("released-model", "machine", "despot"),
         ("tracking", "tracking", "pft-dpw"),
     ],
 )

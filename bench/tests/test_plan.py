@@ -143,10 +143,18 @@ def test_the_published_rule_warns_and_never_certifies():
     assert "certified" not in done.stdout
 
 
-def test_theorem_two_is_called_vacuous():
-    assert (
-        "vacuous" in atpomdp("plan", "beacon", "--solver", "at-sparse-pft", "--horizon", 3).stdout
-    )
+def test_theorem_two_is_shown_only_if_it_is_asked_for_or_says_something():
+    usual = ["beacon", "--solver", "at-sparse-pft", "--horizon", 3]
+    assert "Theorem 2" not in atpomdp("plan", *usual).stdout
+    assert plan(*usual)["confidence"]["vacuous"]
+    assert "(vacuous)" in atpomdp("plan", *usual, "--lambda", 1).stdout
+
+    rewards = ["--set=listen_reward=-0.1", "--set=tiger_reward=-0.3", "--set=escape_reward=0.1"]
+    sure = ["tiger", *rewards, "--solver", "sparse-pft", "--horizon", 3, "--observations", 30]
+    assert not plan(*sure)["confidence"]["vacuous"]
+    assert "Theorem 2   within 1 with" in atpomdp("plan", *sure).stdout
+    assert "Theorem 2" not in atpomdp("plan", *sure, "--max-edges", 5).stdout
+    assert "not been cut off" in atpomdp("plan", *sure, "--max-edges", 5, "--lambda", 1).stdout
 
 
 @pytest.mark.parametrize(

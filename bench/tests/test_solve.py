@@ -1,37 +1,14 @@
 """solve, and what it shares with plan and run: progress, and an answer after Ctrl-C."""
 
 import json
-import os
-import pty
-import select
-import signal
-import subprocess
 
 import pytest
-from harness import PATIENCE, PROGRAM, atpomdp, experiment, read, refusal
+from harness import atpomdp, experiment, read, refusal
+from terminal import interrupted_on_a_terminal
 
 
 def solve(*arguments):
     return json.loads(atpomdp("solve", *arguments, "--json").stdout)
-
-
-def interrupted_on_a_terminal(sign, *arguments):
-    """Sends Ctrl-C once the terminal shows the sign. Gives the exit code and standard output."""
-    screen, terminal = pty.openpty()
-    command = [PROGRAM, *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, text=True) as process:
-        try:
-            shown = b""
-            while sign not in shown:
-                assert select.select([screen], [], [], PATIENCE)[0], shown
-                shown += os.read(screen, 4096)
-            process.send_signal(signal.SIGINT)
-            out, _ = process.communicate(timeout=PATIENCE)
-        finally:
-            process.kill()
-            os.close(screen)
-            os.close(terminal)
-    return process.returncode, out
 
 
 def test_it_narrows_the_infinite_horizon_value():

@@ -29,6 +29,39 @@ std::string in_words(const std::vector<std::string>& lacks) {
   return fmt::format("{}", fmt::join(lacks, ", and "));
 }
 
+// The solvers that have this setting. With a `choice`, only those for which it is one.
+std::vector<std::string> takers_of(const std::vector<ListedSolver>& solvers, const std::string& key,
+                                   const std::string* choice = nullptr) {
+  std::vector<std::string> names;
+  for (const ListedSolver& solver : solvers) {
+    const Setting* setting = named(solver.settings, key);
+    if (setting != nullptr &&
+        (choice == nullptr || std::ranges::count(setting->choices, *choice) > 0))
+      names.push_back(solver.name);
+  }
+  return names;
+}
+
+std::string those_that_do(const std::vector<std::string>& names) {
+  return fmt::format("{} {}", joined_with_and(names), names.size() == 1 ? "does" : "do");
+}
+
+// Throws InputError if a value is a choice only for other solvers.
+void check_choices(const std::vector<ListedSolver>& solvers, const ListedSolver& solver,
+                   const Parameters& settings) {
+  for (const Setting& setting : solver.settings) {
+    if (setting.choices.empty() || !settings.has(setting.name)) continue;
+    const std::string& value = settings.text(setting.name);
+    if (std::ranges::count(setting.choices, value) > 0) continue;
+    if (const auto takers = takers_of(solvers, setting.name, &value); !takers.empty()) {
+      throw InputError{
+          fmt::format("solver '{}' does not offer the {} '{}', only {}; {}", solver.name,
+                      setting.name, value, joined_with_and(setting.choices), those_that_do(takers)),
+          setting.name};
+    }
+  }
+}
+
 }  // namespace
 
 std::string kind_of(const AnyModel& model) {
@@ -88,24 +121,33 @@ bool SolverTable::serves(const std::string& name, const AnyModel& model) const {
   return factory(name, model) != nullptr && !rows_.at(name).needs.value_or(Needs{}).own_file;
 }
 
+std::vector<std::string> SolverTable::serving(const AnyModel& model) const {
+  std::vector<std::string> names = names_of(listed_);
+  std::erase_if(names, [&](const std::string& name) { return !serves(name, model); });
+  return names;
+}
+
 Parameters SolverTable::complete(const std::string& name, const Parameters& settings,
                                  std::vector<std::string>* warnings) const {
   const ListedSolver& solver = find(name);
   Parameters kept;
   for (const auto& [key, value] : settings.values()) {
-    const auto user = std::ranges::find_if(
-        listed_, [&key = key](const ListedSolver& other) { return named(other.settings, key); });
-    if (named(solver.settings, key) != nullptr || user == listed_.end()) {
+    const std::vector<std::string> others = named(solver.settings, key) == nullptr
+                                                ? takers_of(listed_, key)
+                                                : std::vector<std::string>{};
+    if (others.empty()) {
       kept.set(key, value);
     } else if (warnings == nullptr || (key == "skip" && value != "none") ||
                (key == "tail" && settings.flag(key))) {
       // Without these two the answer would mean something other than what was asked.
-      throw InputError{fmt::format("solver '{}' does not offer {}; {} does", name, key, user->name),
-                       key};
+      throw InputError{
+          fmt::format("solver '{}' does not offer {}; {}", name, key, those_that_do(others)), key};
     } else {
-      warnings->push_back(fmt::format("solver '{}' does not use {}", name, key));
+      warnings->push_back(
+          fmt::format("solver '{}' does not use {}; {}", name, key, those_that_do(others)));
     }
   }
+  check_choices(listed_, solver, kept);
   const std::vector<Parameter> known(solver.settings.begin(), solver.settings.end());
   Parameters all = kept.completed(known, fmt::format("solver '{}'", name));
   check_agent_settings(all, warnings);
@@ -122,12 +164,11 @@ AnySolver<AnyModel> SolverTable::make(const std::string& name, const AnyModel& m
   }
   const std::optional<Needs>& needs = rows_.at(name).needs;
   const std::string lacks = needs ? in_words(lacking(*needs, model.abilities())) : find(name).needs;
-  std::vector<std::string> others = names_of(listed_);
-  std::erase_if(others, [&](const std::string& other) { return !serves(other, model); });
-  throw InputError{fmt::format("solver '{}' cannot serve the {} model{}{}; these can: {}", name,
-                               kind_of(model), label.empty() ? "" : " '" + label + "'",
-                               lacks.empty() ? "" : ": it needs " + lacks,
-                               fmt::join(others, ", "))};
+  throw InputError{
+      fmt::format("solver '{}' cannot serve the {} model{}{}; these can: {}", name, kind_of(model),
+                  label.empty() ? "" : " '" + label + "'",
+                  lacks.empty() ? "" : ": it needs " + lacks, fmt::join(serving(model), ", ")),
+      "solver"};
 }
 
 }  // namespace atpomdp::detail

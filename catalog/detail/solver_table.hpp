@@ -73,6 +73,8 @@ class SolverTable {
 
   [[nodiscard]] const std::vector<Setting>& common() const { return common_; }
   [[nodiscard]] const std::vector<ListedSolver>& listed() const { return listed_; }
+  // The names of those that serve the model.
+  [[nodiscard]] std::vector<std::string> serving(const AnyModel& model) const;
 
   // Each of these throws InputError for a name or a value that will not do.
   [[nodiscard]] const ListedSolver& find(const std::string& name) const;

@@ -26,9 +26,16 @@ void Watch::note_set_up(std::string_view task, double share) {
   }
 }
 
-void Watch::note_search(std::span<const Interval> actions, std::uint64_t closed_edges) {
-  if (current_watch != nullptr && current_watch->options_.on_search)
-    current_watch->options_.on_search(actions, closed_edges);
+void Watch::note_search(const SearchNews& news) {
+  if (hears_searches()) current_watch->options_.on_search(news);
+}
+
+bool Watch::hears_searches() {
+  return current_watch != nullptr && current_watch->options_.on_search;
+}
+
+bool Watch::wants_early_answers() {
+  return current_watch != nullptr && current_watch->options_.wants_early_answers;
 }
 
 void Watch::note_pulse() {

@@ -128,7 +128,7 @@ def test_settings_come_from_the_signature_and_the_request_holds_the_budget(capfd
     assert "Listens" in capfd.readouterr().out
     command = ["plan", "tiger", "--solver", "own", "--horizon", 2]
     assert suite.main(command) == 2
-    assert capfd.readouterr().err == "error: depth must be given\n"
+    assert capfd.readouterr().err == "error: depth must be given; add --depth N\n"
     assert suite.main([*command, "--depth=1", "--label=c"]) == 2
     assert suite.main([*command, "--depth", "1e2", "--greedy", "--time", "1min", "--json"]) == 0
     assert '"action":"listen","guarantee":"estimated"' in capfd.readouterr().out

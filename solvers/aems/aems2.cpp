@@ -7,6 +7,7 @@
 
 #include <atpomdp/core/detail/arena.hpp>
 #include <atpomdp/core/detail/error_budget.hpp>
+#include <atpomdp/solvers/common/detail/progress_pace.hpp>
 #include <atpomdp/solvers/exact/detail/bounded_model.hpp>
 #include <atpomdp/solvers/exact/detail/stepper.hpp>
 
@@ -45,8 +46,12 @@ class Aems2::Search {
 
     closed_edges_ = 0;
     std::vector<Interval> bounds = root_bounds(allowed, alive, request.budget);
-    while (!detail::separated(bounds, options_.epsilon) && root_.error > 0 && descend(meter))
+    detail::ProgressPace pace;
+    while (!detail::separated(bounds, options_.epsilon) && root_.error > 0 && descend(meter)) {
       bounds = root_bounds(allowed, alive, request.budget);
+      if (pace.is_due(closed_edges_))
+        detail::Watch::note_search({.actions = bounds, .closed_edges = closed_edges_});
+    }
 
     Decision decision = detail::decide(bounds, options_.epsilon, Guarantee::certified);
     decision.restricted = allowed.restricted();

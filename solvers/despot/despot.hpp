@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include <atpomdp/solvers/common/detail/progress_pace.hpp>
 #include <atpomdp/solvers/despot/detail/first_bounds.hpp>
 #include <atpomdp/solvers/detail/particles/live_particles.hpp>
 
@@ -50,8 +51,13 @@ class Despot {
     const std::uint64_t limit = meter.simulation_limit(kDefaultSimulations);
     std::uint64_t trials = 0;
     bool goes_on = start(root, history, 0, meter) && expand(root, history, 0, allowed, meter);
-    for (; goes_on && trials < limit && is_open(root); ++trials)
+    for (detail::ProgressPace pace; goes_on && trials < limit && is_open(root); ++trials) {
       goes_on = explore(root, history, meter) && !meter.interrupted();
+      if (pace.is_due(closed_edges_)) {
+        detail::Watch::note_search(
+            {.actions = decide(root, allowed, alive).bounds, .closed_edges = closed_edges_});
+      }
+    }
 
     Decision decision = decide(root, allowed, alive);
     decision.restricted = allowed.restricted();

@@ -117,16 +117,27 @@ Decision Exact::plan(const Belief& belief, const Request& request) const {
   }
 
   const Mass root = detail::live_mass(model_, belief);
-  const auto [values, depth] = detail::deepen(request.horizon, budget, [&](int steps) {
-    return action_values(walkers, root, allowed, steps);
-  });
-  const Interval unseen =
-      detail::value_range(model_.reward_range(), model_.discount(), depth, request.horizon);
-  std::vector<Interval> bounds;
-  for (const double value : values) bounds.push_back({value + unseen.lower, value + unseen.upper});
-  allowed.strike_others(bounds);
+  // From the values of a tree of one depth, bounds on those at a horizon that is no less.
+  const auto bounds_at = [&](int horizon, const std::vector<double>& found, int steps) {
+    const Interval unseen =
+        detail::value_range(model_.reward_range(), model_.discount(), steps, horizon);
+    std::vector<Interval> bounds;
+    for (const double value : found) bounds.push_back({value + unseen.lower, value + unseen.upper});
+    allowed.strike_others(bounds);
+    return bounds;
+  };
+  const auto [values, depth] = detail::deepen(
+      request.horizon, budget,
+      [&](int steps) { return action_values(walkers, root, allowed, steps); },
+      [&](const std::vector<double>& found, int steps) {
+        detail::Watch::note_search(
+            {.actions = bounds_at(request.horizon, found, steps), .depth = steps});
+      });
 
-  Decision decision = detail::decide(bounds, options_.epsilon, Guarantee::certified);
+  Decision decision = detail::decide(bounds_at(request.horizon, values, depth), options_.epsilon,
+                                     Guarantee::certified);
+  if (depth < request.horizon)
+    decision.cut_off = CutOff{.depth = depth, .values = bounds_at(depth, values, depth)};
   decision.restricted = allowed.restricted();
   for (const Walker& walker : walkers) decision.closed_edges += walker.tally.edges;
   decision.seconds = meter.seconds();

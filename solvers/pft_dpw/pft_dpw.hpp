@@ -6,6 +6,7 @@
 #include <span>
 #include <vector>
 
+#include <atpomdp/solvers/common/detail/progress_pace.hpp>
 #include <atpomdp/solvers/detail/particles/live_particles.hpp>
 #include <atpomdp/solvers/detail/widening/bandit.hpp>
 #include <atpomdp/solvers/pft_dpw/detail/belief_leaves.hpp>
@@ -50,14 +51,15 @@ class PftDpw {
     rng_ = request.rng;
     Node root{.belief = live_};
     std::uint64_t simulations = 0;
-    for (; simulations < limit && !live_.empty() && arena_.bytes() < options_.memory &&
-           !meter.interrupted();
+    for (detail::ProgressPace pace; simulations < limit && !live_.empty() &&
+                                    arena_.bytes() < options_.memory && !meter.interrupted();
          ++simulations) {
       const double value = simulate(root, history, request.horizon, meter);
       if (std::isnan(value) && !meter.interrupted())
         throw InputError{"the model gave a reward or a value that is not a number"};
       if (std::isnan(value) || root.edges.first == nullptr) break;  // interrupted, or a dead end
       bandit_.exploration().note(value);
+      if (pace.is_due(simulations)) bandit_.report(root.edges, alive, simulations);
     }
 
     Decision decision = bandit_.decide(root.edges, belief, live_, alive, rng_);

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <atpomdp/core/detail/parallel.hpp>
+#include <atpomdp/solvers/common/detail/progress_pace.hpp>
 #include <atpomdp/solvers/pomcp/detail/search_tree.hpp>
 
 namespace atpomdp {
@@ -54,6 +55,7 @@ class AtPomcp {
     upper_.begin(request, request.rng.split(2), allowed, leaves_, &topology_);
 
     const std::uint64_t limit = meter.simulation_limit(kDefaultSimulations);
+    detail::ProgressPace pace;
     while (lower_.simulations() < limit) {
       const std::uint64_t pause = std::min(limit, topology_.next_pause(lower_.simulations()));
       const double work =
@@ -65,6 +67,8 @@ class AtPomcp {
       });
       if (!finished[0] || !finished[1]) break;
       if (pause < limit) topology_.refine(pause);
+      if (pace.is_due(pause))
+        detail::Watch::note_search({.actions = decide().bounds, .simulations = pause});
     }
 
     Decision decision = decide();

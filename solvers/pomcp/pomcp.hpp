@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <utility>
 
+#include <atpomdp/solvers/common/detail/progress_pace.hpp>
 #include <atpomdp/solvers/pomcp/detail/search_tree.hpp>
 
 namespace atpomdp {
@@ -32,8 +34,15 @@ class Pomcp {
     if (!follows || !tree_.follow(*request.last_step, allowed)) tree_.clear();
     if (allowed.is_dead_end()) return allowed.last_resort();
     tree_.begin(request, request.rng, allowed, leaves_);
-    tree_.grow(detail::StartSampler{belief.particles()},
-               meter.simulation_limit(kDefaultSimulations), meter);
+    const detail::StartSampler start{belief.particles()};
+    const std::uint64_t limit = meter.simulation_limit(kDefaultSimulations);
+    detail::ProgressPace pace;
+    while (tree_.grow(start, std::min(limit, pace.next()), meter) && tree_.simulations() < limit &&
+           pace.is_due(tree_.simulations())) {
+      const Decision so_far = decide_by_value(tree_.action_values());
+      detail::Watch::note_search(
+          {.estimate = so_far.bounds[so_far.action].lower, .simulations = tree_.simulations()});
+    }
 
     Decision decision = decide_by_value(tree_.action_values());
     decision.restricted = allowed.restricted();

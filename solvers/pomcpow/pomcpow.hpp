@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <atpomdp/solvers/common/detail/paced_loop.hpp>
+#include <atpomdp/solvers/common/detail/progress_pace.hpp>
 #include <atpomdp/solvers/detail/particles/live_particles.hpp>
 #include <atpomdp/solvers/detail/particles/start_sampler.hpp>
 #include <atpomdp/solvers/detail/widening/bandit.hpp>
@@ -47,7 +48,7 @@ class Pomcpow {
     nodes_ = 0;
     rng_ = request.rng;
     Edges root;
-    const std::uint64_t simulations = live_.empty() ? 0 : search(root, request, meter);
+    const std::uint64_t simulations = live_.empty() ? 0 : search(root, alive, request, meter);
 
     Decision decision = bandit_.decide(root, belief, live_, alive, rng_);
     decision.simulations = simulations;
@@ -74,13 +75,14 @@ class Pomcpow {
     Edges edges{};
   };
 
-  std::uint64_t search(Edges& root, const Request& request, const BudgetMeter& meter) {
+  std::uint64_t search(Edges& root, double alive, const Request& request,
+                       const BudgetMeter& meter) {
     const History history = detail::history_of(model_, request);
     const detail::StartSampler<State> start{live_};
     const std::uint64_t limit = std::min<std::uint64_t>(meter.simulation_limit(kDefaultSimulations),
                                                         std::numeric_limits<std::int32_t>::max());
     std::uint64_t simulations = 0;
-    detail::paced_loop(simulations, limit, meter, [&] {
+    const auto simulate = [&] {
       if (arena_.bytes() >= memory_) return false;
       bandit_.widen(root, live_, true, history, arena_, rng_);
       if (root.first == nullptr) return false;  // a dead end
@@ -91,7 +93,11 @@ class Pomcpow {
         throw InputError{"the model gave a reward or a value that is not a number"};
       bandit_.exploration().note(value);
       return true;
-    });
+    };
+    detail::ProgressPace pace;
+    while (detail::paced_loop(simulations, std::min(limit, pace.next()), meter, simulate) &&
+           simulations < limit && pace.is_due(simulations))
+      bandit_.report(root, alive, simulations);
     return simulations;
   }
 

@@ -13,7 +13,8 @@ namespace atpomdp {
 
 // Kearns, Mansour and Ng's sparse sampling (2002) over particle beliefs, which makes a particle
 // filter tree (PFT) with every edge closed. It is the baseline of AtSparsePft, as Kong and Indelman
-// use it. Cut off by its budget, it acts on the deepest tree that it finished, and gives no values.
+// use it. Cut off by its budget, it acts on the deepest tree that it finished, whose values are
+// then in `cut_off` and not in `bounds`.
 template <LikelihoodModel Model>
 class SparsePft {
  public:
@@ -36,13 +37,17 @@ class SparsePft {
     const double alive = detail::live_particles(model_, belief, root_);
     allowed_ = {model_, root_};
     if (allowed_.is_dead_end()) return allowed_.last_resort();
-    auto [values, depth] = detail::deepen(request.horizon, budget, [&](int steps) {
-      return action_values(steps, request.rng, budget);
-    });
+    auto [values, depth] = detail::deepen(
+        request.horizon, budget,
+        [&](int steps) { return action_values(steps, request.rng, budget); },
+        [&](const std::vector<double>& found, int steps) {
+          detail::Watch::note_search({.estimate = alive * std::ranges::max(found), .depth = steps});
+        });
     for (double& value : values) value *= alive;
 
     Decision decision = decide_by_value(values);
     if (depth < request.horizon) {
+      decision.cut_off = CutOff{.depth = depth, .values = decision.bounds};
       std::ranges::fill(decision.bounds, Interval{kUnknown, kUnknown});
       allowed_.strike_others(decision.bounds);
     }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 #include <CLI/CLI.hpp>
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
@@ -10,15 +11,43 @@
 #include <iostream>
 #include <set>
 
+#include <atpomdp/bench/detail/cli/reading.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/run/placement.hpp>
 #include <atpomdp/bench/detail/run/status_line.hpp>
+#include <atpomdp/bench/detail/spec/file_advice.hpp>
 #include <atpomdp/bench/detail/store/output.hpp>
+#include <atpomdp/catalog/detail/names.hpp>
 #include <atpomdp/core/error.hpp>
 
 namespace atpomdp::detail {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+// The end of a message about a model that did not load, where `key` is the parameter at fault.
+std::string model_advice(const Catalog& catalog, const ModelSpec& spec, const std::string& key) {
+  const ModelInfo* info = named(catalog.models(), spec.source);
+  if (key.empty()) {
+    if (info != nullptr) return "";
+    if (named(catalog.solvers(), spec.source) != nullptr)
+      return "; this is a solver, which `plan MODEL --solver` takes";
+    return file_advice(spec.source, FileKind::model);
+  }
+  if (info != nullptr && named(info->parameters, key) != nullptr) {
+    if (!spec.parameters.has(key)) return fmt::format("; add --set {}=VALUE", key);
+    const bool holds_more = spec.parameters.text(key).find('=') != std::string::npos;
+    return holds_more ? "; each parameter needs a --set of its own" : "";
+  }
+  const auto has_it = [&](const ListedSolver& solver) {
+    return named(solver.settings, key) != nullptr;
+  };
+  if (std::ranges::none_of(catalog.solvers(), has_it)) return "";
+  return fmt::format("; a solver's setting is a flag of `plan`, as in --{}", flag_name(key));
+}
+
+}  // namespace
 
 ModelSpec ModelArguments::spec() const {
   ModelSpec spec{source};
@@ -35,7 +64,11 @@ ModelSpec ModelArguments::spec() const {
 
 LoadedModel load_model(const Catalog& catalog, const ModelSpec& spec) {
   const StatusLine status{"loading the model"};
-  return catalog.load_model(spec.source, spec.parameters);
+  try {
+    return catalog.load_model(spec.source, spec.parameters);
+  } catch (const InputError& error) {
+    throw InputError{error.what() + model_advice(catalog, spec, std::string{error.key()})};
+  }
 }
 
 std::uint64_t fitted_memory(std::uint64_t cap, bool is_given) {
@@ -46,6 +79,11 @@ std::uint64_t fitted_memory(std::uint64_t cap, bool is_given) {
 }
 
 int fitted_threads() { return default_threads({Seat::here()}); }
+
+std::string limit_advice(const Parameters& settings) {
+  if (settings.has("time") || settings.has("max_edges") || settings.has("simulations")) return "";
+  return "note: --time 10s would limit this search, and Ctrl-C gives the best answer so far";
+}
 
 const std::string& default_of(const Setting& setting) {
   return setting.fallback.empty() ? setting.unset : setting.fallback;

@@ -24,13 +24,17 @@ struct ModelArguments {
   [[nodiscard]] ModelSpec spec() const;
 };
 
-// It shows the progress of a long load.
+// It shows the progress of a long load. A refusal says what to type instead, and has no key, since
+// a parameter may share its name with a flag.
 LoadedModel load_model(const Catalog& catalog, const ModelSpec& spec);
 
 // The cap, lowered if this process's allocation cannot hold it. That gets a warning if `is_given`.
 std::uint64_t fitted_memory(std::uint64_t cap, bool is_given);
 // OpenMP's default, within the allocation.
 int fitted_threads();
+
+// What to tell a user who waits for a search, unless these settings give it a limit.
+std::string limit_advice(const Parameters& settings);
 
 // Its default, or else what holds without it.
 const std::string& default_of(const Setting& setting);

@@ -46,7 +46,9 @@ int draw_file(const DrawArguments& arguments) {
 void add_draw_command(CLI::App& app, Command& chosen) {
   const auto arguments = std::make_shared<DrawArguments>();
   CLI::App& command = *app.add_subcommand("draw", "Write a policy graph for Graphviz");
-  command.add_option("POLICY", arguments->policy, "A file of `solve -o`")->required();
+  command.add_option("POLICY", arguments->policy, "A file of `solve -o`")
+      ->type_name("FILE")
+      ->required();
   command.add_option("-o,--output", arguments->output, "The file to write [standard output]")
       ->type_name("FILE");
   command

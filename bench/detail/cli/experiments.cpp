@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <memory>
 
+#include <atpomdp/bench/detail/cli/values.hpp>
 #include <atpomdp/bench/detail/run/launch.hpp>
 #include <atpomdp/bench/detail/run/launcher.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
@@ -37,7 +38,7 @@ template <class Target>
 CLI::Option* add_path(CLI::App& command, const std::string& name, Target& target,
                       const std::string& help) {
   const auto read = [&target](const std::string& text) { target = text; };
-  return command.add_option_function<std::string>(name, read, help)->type_name("PATH");
+  return command.add_option_function<std::string>(name, read, help)->type_name("FILE");
 }
 
 Shard parse_shard(const std::string& text) {
@@ -53,7 +54,8 @@ Shard parse_shard(const std::string& text) {
 void add_run(CLI::App& app, const Catalog& catalog, const Build& build, Command& chosen) {
   const auto options = std::make_shared<RunOptions>();
   CLI::App& run = *app.add_subcommand("run", "Run an experiment, or resume it, on any ranks");
-  add_path(run, "EXPERIMENT", options->experiment, "A TOML file")->required();
+  add_path(run, "EXPERIMENT", options->experiment, "A TOML file, such as `init` writes")
+      ->required();
   add_path(run, "-o,--output", options->output, "The HDF5 results file");
   add_number(run, "--threads", options->threads, 1, kMostThreads,
              "Threads for each rank (default: its share of the cores)");
@@ -95,10 +97,10 @@ void add_tune(CLI::App& app, const Catalog& catalog, const Build& build, Command
   add_path(command, "EXPERIMENT", options->experiment, "A TOML file, whose lists are searched")
       ->required();
   command.add_option("--solver", options->filter.solvers, "Only this solver; may be repeated")
-      ->type_name("NAME")
+      ->type_name(kSolverType)
       ->allow_extra_args(false);
   command.add_option("--model", options->filter.models, "Only this model; may be repeated")
-      ->type_name("NAME")
+      ->type_name(kModelType)
       ->allow_extra_args(false);
   add_number(command, "--trials", options->trials, kFewestRaceTrials, kMostRaceTrials,
              "Trials for each search, in place of the file's");
@@ -118,7 +120,7 @@ void add_merge(CLI::App& app, Command& chosen) {
   };
   merge
       .add_option_function<std::vector<std::string>>("PART", read_parts, "One file for each shard")
-      ->type_name("PATH")
+      ->type_name("FILE")
       ->required();
   add_path(merge, "-o,--output", options->output, "The joined file")->required();
   merge.add_flag("--partial", options->partial, "Allow missing and unfinished shards");
@@ -145,7 +147,8 @@ void add_replay(CLI::App& app, const Catalog& catalog, Command& chosen) {
       ->required();
   add_number(command, "--trial", options->trial, 0, kMostTrials - 1, "Counting from 0")->required();
   add_number(command, "--threads", options->threads, 1, kMostThreads, "Threads (default: all)");
-  add_path(command, "--folder", options->folder, "Where the model files of results have moved to");
+  add_path(command, "--folder", options->folder, "Where the model files of results have moved to")
+      ->type_name("FOLDER");
   command.add_flag("--json", options->json, "Print one JSON object");
   command.callback([&catalog, &chosen, options] {
     chosen = [&catalog, options] {

@@ -74,6 +74,15 @@ std::vector<std::string> entrants(const Catalog& catalog, const AnyModel& model)
   return chosen;
 }
 
+// A model that is made anew for each trial costs its set-up each time, so it gets half as many.
+std::size_t trials_for(const Catalog& catalog, const ModelSpec& spec, std::size_t solvers) {
+  const ModelInfo* info = named(catalog.models(), spec.source);
+  const bool is_remade =
+      info != nullptr && !info->trial_seed.empty() && !spec.parameters.has(info->trial_seed);
+  return std::max(kFewestEntrantTrials,
+                  kEntrantTrials / std::max(kBuiltInEntrants, solvers) / (is_remade ? 2 : 1));
+}
+
 std::string model_entry(const Catalog& catalog, const ModelSpec& spec) {
   const ModelInfo* info = named(catalog.models(), spec.source);
   std::string text =
@@ -111,8 +120,7 @@ time = ["1ms", "5ms"]  # The most time for one decision.
 
 std::string first_experiment(const Catalog& catalog, const ModelSpec& spec, const AnyModel& model) {
   const std::vector<std::string> solvers = entrants(catalog, model);
-  const std::size_t trials =
-      std::max(kFewestEntrantTrials, kEntrantTrials / std::max(kBuiltInEntrants, solvers.size()));
+  const std::size_t trials = trials_for(catalog, spec, solvers.size());
   return fmt::format(
       R"(# A first experiment: which solver earns the most, when each has the same time?
 #

@@ -8,6 +8,7 @@
 #include <atpomdp/bench/detail/cli/common.hpp>
 #include <atpomdp/bench/detail/cli/first_experiment.hpp>
 #include <atpomdp/bench/detail/cli/shell_words.hpp>
+#include <atpomdp/bench/detail/cli/values.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/catalog/detail/names.hpp>
 
@@ -89,11 +90,11 @@ void add_init_command(CLI::App& app, const Catalog& catalog, Command& chosen) {
   command
       .add_option("FILE", arguments->file,
                   fmt::format("The file to write; - is standard output [{}]", arguments->file))
-      ->type_name("PATH");
+      ->type_name("FILE");
   command
       .add_option("--model", arguments->model.source,
                   fmt::format("A built-in model or a file [{}]", arguments->model.source))
-      ->type_name("MODEL");
+      ->type_name(kModelType);
   arguments->model.declare_set(command);
   command.add_flag("--overwrite", arguments->overwrite, "Replaces the file if it exists");
   command.callback([&app, &catalog, &chosen, arguments] {

@@ -7,6 +7,7 @@
 #include <atpomdp/bench/detail/cli/commands.hpp>
 #include <atpomdp/bench/detail/cli/common.hpp>
 #include <atpomdp/bench/detail/cli/list.hpp>
+#include <atpomdp/bench/detail/cli/values.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/store/output.hpp>
 #include <atpomdp/catalog/catalog.hpp>
@@ -41,9 +42,7 @@ Json describe(const Catalog& catalog, const std::string& source, const AnyModel&
     info["start_states"] = model.mdp().start().entries().size();
   }
   info["knowledge"] = optional_parts(has);
-  for (const ListedSolver& solver : catalog.solvers()) {
-    if (catalog.serves(solver.name, model)) info["solvers"].push_back(solver.name);
-  }
+  info["solvers"] = catalog.solver_table().serving(model);
   info["map"] = model.map();
   return info;
 }
@@ -90,13 +89,13 @@ int export_model(const Catalog& catalog, const Arguments& arguments) {
 }  // namespace
 
 void ModelArguments::declare(CLI::App& command, const std::string& help) {
-  command.add_option("MODEL", source, help)->type_name("MODEL")->required();
+  command.add_option("MODEL", source, help)->type_name(kModelType)->required();
   declare_set(command);
 }
 
 void ModelArguments::declare_set(CLI::App& command) {
   command.add_option("--set", assignments, "Changes a built-in model's parameter")
-      ->type_name("KEY=VALUE")
+      ->type_name(kAssignmentType)
       ->allow_extra_args(false);
 }
 
@@ -114,6 +113,7 @@ void add_model_commands(CLI::App& app, const Catalog& catalog, Command& chosen) 
       .add_flag("--json", arguments->json, "Prints one JSON object");
   CLI::App& exporting = add("export", "Write an explicit model as a .pomdp file", &export_model);
   exporting.add_option("-o,--output", arguments->output, "The file to write; - is standard output")
+      ->type_name("FILE")
       ->required();
   exporting.add_flag(
       "--forfeit", arguments->forfeit,

@@ -5,11 +5,13 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 
 #include <atpomdp/bench/detail/cli/belief_input.hpp>
 #include <atpomdp/bench/detail/cli/commands.hpp>
 #include <atpomdp/bench/detail/cli/common.hpp>
 #include <atpomdp/bench/detail/cli/plan_output.hpp>
+#include <atpomdp/bench/detail/cli/values.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/run/signals.hpp>
 #include <atpomdp/bench/detail/run/status_line.hpp>
@@ -53,6 +55,15 @@ void draw(const Node* root, const AnyModel& model, const std::string& path) {
   write_file(path, [&](std::ostream& out) { write_graphviz(*root, labels, out); });
 }
 
+constexpr const char* kLastSearchTime = "0.5s";
+
+// With no limit and no terminal, a full tree goes straight to the horizon, so an interrupt leaves
+// it only the immediate rewards. A short search by levels then gives more than those.
+bool has_lost_its_work(const Decision& decision, const Parameters& settings) {
+  return decision.cut_off && decision.cut_off->depth == 1 && !settings.has("time") &&
+         !settings.has("max_edges");
+}
+
 int plan(const Catalog& catalog, const Build& build, const PlanArguments& arguments) {
   if (arguments.solver == "at-exact" && arguments.settings.has("policy_file"))
     throw InputError{"--policy-file needs --solver policy"};
@@ -81,28 +92,40 @@ int plan(const Catalog& catalog, const Build& build, const PlanArguments& argume
   check_outputs({arguments.tree, arguments.certificate}, arguments.overwrite, inputs);
   const StopSignals signals;
   std::optional<StatusLine> status{std::in_place, "setting up", &signals.flag()};
-  Player player{catalog, model, which,
-                episode_options(which.settings, which.steps, &signals.flag())};
+  const auto set_up = [&, &model = model] {
+    return std::make_unique<Player>(catalog, model, which,
+                                    episode_options(which.settings, which.steps, &signals.flag()));
+  };
+  std::unique_ptr<Player> player = set_up();
   status.reset();
   warn(model_warnings);
   warn(warnings);
-  warn(start_warnings(model, player.start()));
+  warn(start_warnings(model, player->start()));
 
-  const bool is_limited = which.settings.has("time") || which.settings.has("max_edges");
-  status.emplace(is_limited ? "planning"
-                            : "planning; --time limits it, and Ctrl-C gives the answer so far");
-  const FirstDecision first = player.decide(seed);
+  status.emplace("planning", nullptr, limit_advice(which.settings));
+  FirstDecision first = player->decide(seed);
   status.reset();
   const bool was_interrupted = signals.flag().exchange(false);
   if (was_interrupted) warn({"interrupted, so this is the best answer so far"});
+  if (was_interrupted && has_lost_its_work(first.decision, which.settings)) {
+    const double lost = first.decision.seconds;
+    which.settings.set("time", kLastSearchTime);
+    player = set_up();
+    first = player->decide(seed);
+    first.decision.seconds += lost;
+    signals.flag() = false;
+  }
 
-  (arguments.json ? print_plan_json : print_plan_table)(first, model, checked);
+  const PlanRequest asked{.horizon = which.steps,
+                          .checked = checked,
+                          .wants_confidence = arguments.settings.has("lambda")};
+  (arguments.json ? print_plan_json : print_plan_table)(first, model, asked);
   if (!arguments.tree.empty()) draw(first.tree, model, arguments.tree);
   if (!arguments.certificate.empty()) {
-    const MadeDecision made{.agent = player.agent(),
+    const MadeDecision made{.agent = player->agent(),
                             .decision = first.decision,
                             .skips = first.skips,
-                            .origin = origin_of(model, player.start()),
+                            .origin = origin_of(model, player->start()),
                             .memory = which.settings.bytes("memory")};
     write_proof(arguments.certificate, signals.flag(), [&, &model = model](std::ostream& out) {
       return write_certificate(model, made, &signals.flag(), out);
@@ -117,11 +140,13 @@ void add_setting_flag(CLI::App& command, const Catalog& catalog, const std::stri
   std::map<std::string, std::vector<std::string>> owners;  // by what they say of it
   bool takes_value = false;
   bool stands_alone = false;
+  std::set<std::string> types;
   for (const ListedSolver& solver : catalog.solvers()) {
     const Setting* setting = named(solver.settings, name);
     if (setting == nullptr) continue;
     owners[help_of(*setting)].push_back(solver.name);
     (setting->type == Parameter::Type::flag ? stands_alone : takes_value) = true;
+    types.insert(type_name_of(*setting));
   }
   std::vector<std::string> lines;
   lines.reserve(owners.size());
@@ -130,18 +155,18 @@ void add_setting_flag(CLI::App& command, const Catalog& catalog, const std::stri
                                        : fmt::format("{}: {}", fmt::join(names, ", "), said));
   const std::string help = fmt::format("{}", fmt::join(lines, "\n"));
 
-  std::string flag = "--" + name;
-  std::ranges::replace(flag, '_', '-');
+  const std::string flag = "--" + flag_name(name);
   const auto set = [&settings, name, stands_alone](const std::string& value) {
     settings.set(name, stands_alone && value.empty() ? "true" : value);
   };
   CLI::Option* option =
       takes_value
-          ? command.add_option_function<std::string>(flag, set, help)->type_name("VALUE")
+          ? command.add_option_function<std::string>(flag, set, help)
+                ->type_name(types.size() == 1 ? *types.begin() : "VALUE")
           : command.add_flag_function(
                 flag, [set](std::int64_t count) { set(count > 0 ? "true" : "false"); }, help);
   if (takes_value && stands_alone) option->expected(0, 1);
-  option->group("Solver settings (`list` says which solver takes which)");
+  option->group(kSettingsGroup);
 }
 
 // One flag for each setting of any solver, except those that only episodes use.
@@ -162,9 +187,11 @@ void add_plan_command(CLI::App& app, const Catalog& catalog, const Build& build,
   CLI::App& command = *app.add_subcommand("plan", "Make one decision, and show what it is worth");
   arguments->model.declare(command, fmt::format("A model file, or one of {}",
                                                 fmt::join(names_of(catalog.models()), ", ")));
-  command.add_option("--solver", arguments->solver,
-                     fmt::format("One of {} (default {})",
-                                 fmt::join(names_of(catalog.solvers()), ", "), arguments->solver));
+  command
+      .add_option("--solver", arguments->solver,
+                  fmt::format("One of {} (default {})",
+                              fmt::join(names_of(catalog.solvers()), ", "), arguments->solver))
+      ->type_name(kSolverType);
   command.add_option("--history", arguments->history, "Plans after these actions and observations")
       ->type_name("A:Z,A:Z");
   command

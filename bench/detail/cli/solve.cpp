@@ -81,9 +81,9 @@ int solve_model(const Catalog& catalog, const Build& build, const SolveArguments
   const AnyModel& model = loaded.model;
   if (!model.abilities().explicit_model) {
     throw InputError{
-        fmt::format("solve needs explicit tables, which '{}' lacks; `plan --solver at-sparse-pft` "
-                    "gives estimates",
-                    spec.source)};
+        fmt::format("solve needs explicit tables, which '{}' lacks; `plan` gives estimates, with a "
+                    "--solver among {}",
+                    spec.source, fmt::join(catalog.solver_table().serving(model), ", "))};
   }
   check_outputs({arguments.policy, arguments.certificate}, arguments.overwrite,
                 {loaded.files.begin(), loaded.files.end()});
@@ -94,7 +94,7 @@ int solve_model(const Catalog& catalog, const Build& build, const SolveArguments
   options.budget.cancel = &signals.flag();
   const Belief start = model.rows().start();
   const Solution solution = [&] {
-    const StatusLine status{"solving"};
+    const StatusLine status{"solving", nullptr, limit_advice(arguments.settings)};
     return solve(model.rows(), start, options);
   }();
   warn(solution_warnings(model, solution, true));
@@ -129,9 +129,9 @@ void add_solve_command(CLI::App& app, const Catalog& catalog, const Build& build
     };
     command.add_option_function<std::string>(flag, set, help)->type_name(type);
   };
-  add("--horizon", "horizon", "H", "The number of decisions [infinite]");
-  add("--time", "time", "T", "The most time, with set-up, such as 10s [no limit]");
-  add("--gap", "gap", "G",
+  add("--horizon", "horizon", "N", "The number of decisions [infinite]");
+  add("--time", "time", "DURATION", "The most time, with set-up, such as 10s [no limit]");
+  add("--gap", "gap", "NUMBER",
       fmt::format("Stops once the bounds are this close [{}]", SolveOptions{}.gap));
   add("--max-edges", "max_edges", "N",
       "The most closed edges; unlike a time, it repeats [no limit]");
@@ -142,7 +142,7 @@ void add_solve_command(CLI::App& app, const Catalog& catalog, const Build& build
   command
       .add_option("-o,--output", arguments->policy, "Writes the policy that earns the lower bound")
       ->check(proof_file())
-      ->type_name("POLICY.json");
+      ->type_name("FILE");
   command
       .add_option("--certificate", arguments->certificate,
                   "Writes a proof of both bounds, for atpomdp-check")

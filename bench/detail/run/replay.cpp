@@ -6,6 +6,7 @@
 #include <nlohmann/json.hpp>
 
 #include <atpomdp/bench/detail/episode/trial_runner.hpp>
+#include <atpomdp/bench/detail/run/cut_off.hpp>
 #include <atpomdp/bench/detail/run/launch.hpp>
 #include <atpomdp/bench/detail/run/messages.hpp>
 #include <atpomdp/bench/detail/run/summary.hpp>
@@ -115,7 +116,8 @@ Json to_json(const StepRecord& step, const std::vector<std::string>& actions) {
           {"skipped", step.skipped},
           {"closed_edges", decision.closed_edges},
           {"seconds", decision.seconds},
-          {"actions", std::move(bounds)}};
+          {"actions", std::move(bounds)},
+          {"cut_off", cut_off_json(decision, actions)}};
 }
 
 void print_json(const Manifest& manifest, const ReplayOptions& options, const TrialRecord& record,
@@ -156,8 +158,13 @@ void print_steps(const Manifest& manifest, const ReplayOptions& options,
                     std::string{to_string(decision.guarantee)},
                     step.skipped ? "skipped" : duration_text(decision.seconds),
                     step.observation_name, fmt::format("{:.4f}", step.reward)});
+    if (const auto& cut = decision.cut_off; cut && decision.action < cut->values.size()) {
+      rows.back().push_back(
+          fmt::format("{} at depth {}", value_text(cut->values[decision.action]), cut->depth));
+      if (rows.front().size() < rows.back().size()) rows.front().emplace_back("cut off with");
+    }
   }
-  print_columns("><<>><><>", rows);
+  print_columns("><<>><><>>", rows);
   if (std::ranges::any_of(record.steps, [](const auto& step) { return step.decision.restricted; }))
     fmt::print("Bounds and guarantees are about legal actions only.\n");
   fmt::print("return {}\n", record.discounted_return);

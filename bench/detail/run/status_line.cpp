@@ -1,18 +1,42 @@
 #include <atpomdp/bench/detail/run/status_line.hpp>
 
 #include <fmt/core.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 #include <chrono>
+#include <cmath>
 #include <cstdio>
 #include <utility>
 
 #include <atpomdp/bench/detail/run/messages.hpp>
-#include <atpomdp/solvers/detail/bounds/tree.hpp>
 
 namespace atpomdp::detail {
+namespace {
 
-StatusLine::StatusLine(std::string doing, const std::atomic<bool>* cancel)
+// An action that has not yet been tried has no value, and does not count.
+std::optional<Interval> best_known(std::span<const Interval> actions) {
+  if (actions.empty()) return std::nullopt;
+  Interval best = actions.front();
+  for (const Interval& value : actions)
+    best = {std::fmax(best.lower, value.lower), std::fmax(best.upper, value.upper)};
+  return best;
+}
+
+// A line that wraps could not be drawn over.
+std::string fitted_to_terminal(std::string line) {
+  winsize size{};
+  if (::ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 &&
+      line.size() >= size.ws_col)
+    line.resize(size.ws_col - 1);
+  return line;
+}
+
+}  // namespace
+
+StatusLine::StatusLine(std::string doing, const std::atomic<bool>* cancel, std::string advice)
     : doing_{std::move(doing)},
+      advice_{std::move(advice)},
+      is_on_terminal_{::isatty(STDERR_FILENO) == 1},
       watch_{{.on_set_up =
                   [this, cancel](std::string_view task, double share) {
                     // A short set-up may as well finish, so that there is an answer to give.
@@ -22,12 +46,14 @@ StatusLine::StatusLine(std::string doing, const std::atomic<bool>* cancel)
                     share_ = share;
                   },
               .on_search =
-                  [this](std::span<const Interval> actions, std::uint64_t closed_edges) {
+                  [this](const SearchNews& news) {
                     const std::scoped_lock hold{lock_};
                     task_ = {};
-                    bounds_.assign(actions.begin(), actions.end());
-                    closed_edges_ = closed_edges;
-                  }}},
+                    bounds_ = best_known(news.actions);
+                    search_ = news;
+                    search_.actions = {};
+                  },
+              .wants_early_answers = is_on_terminal_}},
       drawer_{[this] { draw_until_ended(); }} {}
 
 StatusLine::~StatusLine() {
@@ -41,21 +67,22 @@ StatusLine::~StatusLine() {
 
 void StatusLine::draw_until_ended() {
   if (doing_.empty()) return;
-  const bool in_place = ::isatty(STDERR_FILENO) == 1;
-  const std::chrono::milliseconds pause{in_place ? 200 : 2000};
+  const std::chrono::milliseconds pause{is_on_terminal_ ? 200 : 2000};
   bool has_drawn = false;
   std::unique_lock hold{lock_};
   for (int pauses = 1; !ending_.wait_for(hold, pause, [&] { return has_ended_; }); ++pauses) {
-    if (!in_place && pauses % 5 != 0 && (has_drawn || task_.empty())) continue;
-    const std::string line =
-        in_place ? fmt::format("\r{}\033[K", text()) : fmt::format("{}\n", text());
+    if (!is_on_terminal_ && pauses % 5 != 0 && (has_drawn || task_.empty())) continue;
+    std::string line = text();
     // A slow reader must not hold up the search.
     hold.unlock();
+    line = is_on_terminal_ ? fmt::format("\r{}\033[K", fitted_to_terminal(line))
+                           : fmt::format("{}\n", line);
+    if (!has_drawn && !advice_.empty()) line.insert(0, advice_ + "\n");
     std::fputs(line.c_str(), stderr);
     has_drawn = true;
     hold.lock();
   }
-  if (has_drawn && in_place) std::fputs("\r\033[K", stderr);
+  if (has_drawn && is_on_terminal_) std::fputs("\r\033[K", stderr);
 }
 
 std::string StatusLine::text() const {
@@ -64,10 +91,15 @@ std::string StatusLine::text() const {
     return fmt::format("{}  setting up {}{}", time, task_,
                        share_ > 0 ? fmt::format(", {:.0f}%", 100 * share_) : "");
   }
-  if (bounds_.empty()) return fmt::format("{}  {}", time, doing_);
-  const Interval value = best_of(bounds_);
-  return fmt::format("{}  lower {:.6g}  upper {:.6g}  gap {:.3g}  {} edges", time, value.lower,
-                     value.upper, value.gap(), closed_edges_);
+  if (!bounds_ && !search_.estimate) return fmt::format("{}  {}", time, doing_);
+  const std::string value = bounds_ ? fmt::format("lower {:.6g}  upper {:.6g}  gap {:.3g}",
+                                                  bounds_->lower, bounds_->upper, bounds_->gap())
+                                    : fmt::format("estimate {:.6g}", *search_.estimate);
+  const std::string work = search_.depth > 0 ? fmt::format("from depth {}", search_.depth)
+                           : search_.simulations > 0
+                               ? fmt::format("{} simulations", search_.simulations)
+                               : fmt::format("{} edges", search_.closed_edges);
+  return fmt::format("{}  {}  {}", time, value, work);
 }
 
 }  // namespace atpomdp::detail

@@ -2,12 +2,11 @@
 
 #include <atomic>
 #include <condition_variable>
-#include <cstdint>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <thread>
-#include <vector>
 
 #include <atpomdp/core/detail/watch.hpp>
 
@@ -19,8 +18,10 @@ namespace atpomdp::detail {
 class StatusLine {
  public:
   // `doing` is what it says while it knows no more. If `cancel` is set, a long set-up is
-  // interrupted. With nothing to say, it does only that.
-  explicit StatusLine(std::string doing, const std::atomic<bool>* cancel = nullptr);
+  // interrupted. With nothing to say, it does only that. `advice` stands on a line of its own
+  // before the first.
+  explicit StatusLine(std::string doing, const std::atomic<bool>* cancel = nullptr,
+                      std::string advice = "");
   StatusLine(const StatusLine&) = delete;
   StatusLine& operator=(const StatusLine&) = delete;
   ~StatusLine();
@@ -34,10 +35,12 @@ class StatusLine {
   std::condition_variable ending_;
   bool has_ended_ = false;
   std::string doing_;
+  std::string advice_;
+  bool is_on_terminal_;
   std::string_view task_;  // of the set-up, if that is the last news
   double share_ = 0;
-  std::vector<Interval> bounds_;  // of a search, likewise
-  std::uint64_t closed_edges_ = 0;
+  std::optional<Interval> bounds_;  // on the best action's value
+  SearchNews search_;               // the rest of the last news of a search
   Watch watch_;
   std::thread drawer_;
 };

@@ -54,6 +54,16 @@ int line_at_fault(const InputError& error, const SweptCase& swept) {
   return of_model ? model.source.line : swept.solver.entry->name.line;
 }
 
+// The end of the message, if the error is about a limit that the solver's entry leaves out.
+std::string key_to_add(const InputError& error, const SweptCase& swept) {
+  const std::string_view key = error.key();
+  if (dynamic_cast<const ModelError*>(&error) != nullptr || swept.solver.settings.has(key) ||
+      (key != "horizon" && key != "memory"))
+    return "";
+  return fmt::format("; add a line such as {} to this [[solver]]",
+                     key == "horizon" ? "horizon = 10" : "memory = \"16GiB\"");
+}
+
 // The path as the experiment gives it, so that moving the experiment's folder changes nothing.
 std::string as_written(const fs::path& file, const Case& which) {
   const ModelSpec& model = which.model;
@@ -77,7 +87,7 @@ class Checker {
       try {
         add(swept);
       } catch (const InputError& error) {
-        experiment_.refuse(line_at_fault(error, swept), error.what());
+        experiment_.refuse(line_at_fault(error, swept), error.what() + key_to_add(error, swept));
       }
     }
     checked_.files.push_back(experiment_.path);

@@ -4,6 +4,7 @@
 #include <toml++/toml.h>
 #include <algorithm>
 
+#include <atpomdp/bench/detail/spec/file_advice.hpp>
 #include <atpomdp/core/detail/text.hpp>
 #include <atpomdp/core/error.hpp>
 #include <atpomdp/core/parameters.hpp>
@@ -238,14 +239,14 @@ void Experiment::refuse(int line, std::string_view cause) const {
 
 Experiment read_experiment(const std::filesystem::path& path) {
   std::string doubt;
-  std::string text = read_text(path, kMostExperimentBytes, &doubt);
   try {
+    std::string text = read_text(path, kMostExperimentBytes, &doubt);
     Experiment experiment = parse_experiment(std::move(text), path);
     if (!doubt.empty()) experiment.warnings.push_back(path.string() + ": " + doubt);
     return experiment;
   } catch (const InputError& error) {
-    if (doubt.empty()) throw;
-    throw InputError{std::string{error.what()} + "; " + doubt};
+    throw InputError{error.what() + (doubt.empty() ? "" : "; " + doubt) +
+                     file_advice(path, FileKind::experiment)};
   }
 }
 

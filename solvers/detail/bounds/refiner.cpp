@@ -76,7 +76,7 @@ bool Refiner::take_turn(const Request& request) {
   } else {
     idle_rounds_ = refine(round, idle_rounds_) ? 0 : idle_rounds_ + 1;
   }
-  Watch::note_search(bounds_, closed_edges_);
+  Watch::note_search({.actions = bounds_, .closed_edges = closed_edges_});
   return true;
 }
 

@@ -4,6 +4,7 @@
 #include <atomic>
 #include <cstdint>
 #include <optional>
+#include <utility>
 
 #include <atpomdp/core/budget_meter.hpp>
 
@@ -67,12 +68,42 @@ class WalkBudget {
   std::atomic<bool> spent_{false};
 };
 
+// Picks the depths at which a full tree with no limit is built before the horizon's, so that a
+// person who waits sees answers. They stay three levels short of it, and end once a level no longer
+// multiplies the time, so they add little to a tree that keeps growing.
+class EarlyDepths {
+ public:
+  explicit EarlyDepths(int horizon) : last_{Watch::wants_early_answers() ? horizon - 3 : 0} {}
+
+  // Called as each depth is about to begin.
+  bool includes(int depth) {
+    constexpr double kBriefSeconds = 0.01;  // below this, noise hides the growth
+    constexpr double kLeastGrowth = 1.5;
+    if (depth > last_) return false;
+    if (!clock_) clock_.emplace();
+    const double now = clock_->seconds();
+    const double taken = now - std::exchange(began_, now);
+    const double before = std::exchange(taken_, taken);
+    return now < kBriefSeconds || taken >= kLeastGrowth * before;
+  }
+
+ private:
+  int last_;
+  std::optional<Stopwatch> clock_;
+  double began_ = 0;  // the last depth
+  double taken_ = 0;  // by the one before it
+};
+
 // A full tree has no answer until it is finished. So under a limit, solve(depth) is called for ever
 // greater depths, and the last one to finish is returned with its depth. Depth 1 always finishes.
-template <class Solve>
-auto deepen(int horizon, const WalkBudget& budget, Solve solve) {
+// If a watch listens, report(values, depth) is called for each that finishes short of the horizon.
+template <class Solve, class Report>
+auto deepen(int horizon, const WalkBudget& budget, Solve solve, Report report) {
   std::pair deepest{solve(1), 1};
-  for (int depth = budget.limited() ? 2 : std::max(horizon, 2); depth <= horizon; ++depth) {
+  EarlyDepths early{horizon};
+  for (int depth = 2; depth <= horizon; ++depth) {
+    if (Watch::hears_searches()) report(deepest.first, deepest.second);
+    if (!budget.limited() && !early.includes(depth)) depth = horizon;
     auto values = solve(depth);
     if (budget.spent()) break;
     deepest = {std::move(values), depth};

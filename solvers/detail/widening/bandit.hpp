@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <atpomdp/core/detail/arena.hpp>
+#include <atpomdp/core/detail/watch.hpp>
 #include <atpomdp/solvers/common/detail/random_actions.hpp>
 #include <atpomdp/solvers/common/exploration.hpp>
 #include <atpomdp/solvers/common/widening.hpp>
@@ -136,6 +137,12 @@ class WideningBandit {
     const double share = 1.0 / ++edge.visits;
     edge.mean += (value - edge.mean) * share;
     edge.spread = std::sqrt(share);
+  }
+
+  // Tells the watch of the action that leads so far.
+  void report(const Edges& root, double alive, std::uint64_t simulations) const {
+    if (const Edge* best = chosen(root))
+      Watch::note_search({.estimate = alive * best->mean, .simulations = simulations});
   }
 
   // `live` is the belief without its terminal states, and had the weight `alive`.

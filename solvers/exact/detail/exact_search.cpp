@@ -41,8 +41,9 @@ void ExactSearch::prepare_for_episodes(int horizon) {
     if (options_.tail) graph_.groups().link_ahead(group, options_.memory / 8);
   }
   if (options_.warm_edges > 0) {
-    const auto note = [&](std::span<const Interval>, std::uint64_t edges) {
-      Watch::note_set_up("the warm start", static_cast<double>(edges) / options_.warm_edges);
+    const auto note = [&](const SearchNews& news) {
+      Watch::note_set_up("the warm start",
+                         static_cast<double>(news.closed_edges) / options_.warm_edges);
     };
     const Watch watch{{.on_search = note}};
     const auto has_no_gap = [](std::span<const Interval> bounds) {

@@ -12,7 +12,7 @@ SolverEntry<PolicyOptions> policy_entry() {
             "must be given"},
            [](PolicyOptions& options, const Parameters& given) {
              if (!given.has("policy_file"))
-               throw InputError{"solver 'policy' needs policy_file (--policy-file)", "policy_file"};
+               throw InputError{"solver 'policy' needs policy_file", "policy_file"};
              options.file = given.text("policy_file");
            });
   return {.name = "policy",

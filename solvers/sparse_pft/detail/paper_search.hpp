@@ -38,15 +38,14 @@ class PaperSearch {
     tree_->begin(request.horizon, request.rng, budget);
     refiner_.reset();
     root_ = nullptr;
-    auto [bounds, depth] = first_bounds(live, request, budget);
+    auto [bounds, depth] = first_bounds(live, alive, request, budget);
 
     Decision decision;
     if (options_.pattern || depth < request.horizon || live.empty()) {
-      const Interval unseen =
-          value_range(model_.reward_range(), model_.discount(), depth, request.horizon);
-      for (Interval& value : bounds)
-        value = {alive * (value.lower + unseen.lower), alive * (value.upper + unseen.upper)};
-      decision = decide(bounds, options_.epsilon, Guarantee::estimated);
+      decision = decide(widened(bounds, alive, depth, request.horizon), options_.epsilon,
+                        Guarantee::estimated);
+      if (depth < request.horizon)
+        decision.cut_off = CutOff{.depth = depth, .values = widened(bounds, alive, depth, depth)};
     } else {
       root_ = &tree_->root(live, request.horizon, request.rng, bounds);
       decision = refiner_.plan(
@@ -60,18 +59,34 @@ class PaperSearch {
   [[nodiscard]] const Node* root() const { return root_; }
 
  private:
+  // From the live particles' bounds at one depth, the whole belief's at a horizon that is no less.
+  [[nodiscard]] std::vector<Interval> widened(std::vector<Interval> bounds, double alive, int depth,
+                                              int horizon) const {
+    const Interval unseen = value_range(model_.reward_range(), model_.discount(), depth, horizon);
+    for (Interval& value : bounds)
+      value = {alive * (value.lower + unseen.lower), alive * (value.upper + unseen.upper)};
+    return bounds;
+  }
+
   // The root's bounds before any refinement, and the depth that the budget let them reach.
-  std::pair<std::vector<Interval>, int> first_bounds(Particles live, const Request& request,
+  std::pair<std::vector<Interval>, int> first_bounds(Particles live, double alive,
+                                                     const Request& request,
                                                      const WalkBudget& budget) {
     if (live.empty()) return {std::vector<Interval>(model_.action_count()), request.horizon};
     if (!options_.pattern && tree_->has_tables())
       return {tree_->table_bounds(live, request.horizon), request.horizon};
     std::string pattern = options_.pattern.value_or("");
-    return deepen(request.horizon, budget, [&](int steps) {
-      pattern.resize(std::max<std::size_t>(pattern.size(), steps - 1), 'o');
-      return tree_->pattern_bounds(live, std::string_view{pattern}.substr(0, steps - 1),
-                                   request.rng);
-    });
+    return deepen(
+        request.horizon, budget,
+        [&](int steps) {
+          pattern.resize(std::max<std::size_t>(pattern.size(), steps - 1), 'o');
+          return tree_->pattern_bounds(live, std::string_view{pattern}.substr(0, steps - 1),
+                                       request.rng);
+        },
+        [&](const std::vector<Interval>& found, int steps) {
+          Watch::note_search(
+              {.actions = widened(found, alive, steps, request.horizon), .depth = steps});
+        });
   }
 
   Complete<Model> model_;

@@ -1,5 +1,6 @@
 """Cases, and which of them may be compared."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -9,6 +10,23 @@ Item = TypeVar("Item")
 Key = TypeVar("Key", bound=Hashable)
 
 BUDGETS = ("time", "simulations", "max_edges")
+NO_LIMIT = math.inf  # the budget of a case that has none
+
+
+@dataclass(frozen=True)
+class Title:
+    """A case's name in figures and sentences, such as `pomcp, 10 ms, with reuse`."""
+
+    label: str
+    phrases: dict[str, str]  # by setting
+    suffix: str = ""  # tells apart the same case from two runs
+
+    def __str__(self) -> str:
+        return self.without()
+
+    def without(self, *keys: str) -> str:
+        kept = [phrase for key, phrase in self.phrases.items() if key not in keys]
+        return ", ".join([self.label, *kept]) + self.suffix
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +37,8 @@ class Case:
     run: int
     seed: int
     model: str  # the same for equal models, and only for them
-    name: str  # the solver, and the settings that tell the case from the others
+    name: str  # the solver, and the settings that tell the case from the others, as programs see it
+    title: Title  # the same for people
     solver: str
     solver_label: str
     baseline: str
@@ -28,6 +47,11 @@ class Case:
     map: list[str]
     discount: float
     requested: int
+    steps: int
+
+    @property
+    def label(self) -> str:
+        return self.solver_label or self.solver
 
     @property
     def skips(self) -> bool:
@@ -48,6 +72,12 @@ def group(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list[I
     for item in items:
         groups[key(item)].append(item)
     return dict(groups)
+
+
+def batched(items: Sequence[Item], most: int) -> list[Sequence[Item]]:
+    """The fewest batches of at most that size, as even as may be."""
+    size = math.ceil(len(items) / math.ceil(len(items) / most)) if items else 1
+    return [items[start : start + size] for start in range(0, len(items), size)]
 
 
 class Matcher:

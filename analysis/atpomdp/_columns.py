@@ -10,7 +10,9 @@ from atpomdp._study import Outcome, Pair
 # These four suit any row that has a `case`, and the last one `trials` too.
 CASE: Column[Any] = Column("case", "Case", lambda row: row.case.index, _units.count)
 MODEL: Column[Any] = Column("model", "Model", lambda row: row.case.model)
-SOLVER: Column[Any] = Column("solver", "Solver", lambda row: row.case.name)
+SOLVER: Column[Any] = Column(
+    "solver", "Solver", lambda row: row.case.name, reads=lambda row: str(row.case.title)
+)
 TRIALS: Column[Any] = Column("trials", "Trials", lambda row: len(row.trials), _units.count)
 IDENTITY = (CASE, MODEL, SOLVER)
 
@@ -55,7 +57,12 @@ SUMMARY = (
     PLAIN_RETURN,
 )
 
-BASELINE = Column[Pair]("baseline", "Baseline", lambda row: row.reference.case.name)
+BASELINE = Column[Pair](
+    "baseline",
+    "Baseline",
+    lambda row: row.reference.case.name,
+    reads=lambda row: str(row.reference.case.title),
+)
 SPEEDUP = Column[Pair]("speedup", "Speed-up over the baseline", Pair.speedup, _units.factor)
 SPEEDUP_WITH_SETUP = Column[Pair](
     "speedup_with_setup", "With set-up, in one episode", Pair.speedup_with_setup, _units.factor

@@ -1,4 +1,7 @@
-"""Short names for cases: the solver, and only the settings that tell it from the others."""
+"""Names for cases: the solver, and only the settings that tell it from the others.
+
+Users' programs select by these names, so they do not change. `_titles.py` has those for people.
+"""
 
 from collections import Counter
 from collections.abc import Hashable, Mapping, Sequence
@@ -10,39 +13,39 @@ from atpomdp._cases import BUDGETS, group
 Settings = Mapping[str, Any]
 
 # These define the task or the effort. They are named first, and also where only solvers differ.
-_LEADING = ("horizon", *BUDGETS, "particles", "observations", "topology", "skip")
+LEADING = ("horizon", *BUDGETS, "particles", "observations", "topology", "skip")
 _DURATIONS = ("time", "execution_time")
 
 
 def name_cases(solvers: Sequence[str], settings: Sequence[Settings]) -> list[str]:
     """Names each case. `solvers` holds each one's label, or else its solver."""
-    everywhere = {key for key in _LEADING if _varies(key, settings)}
+    everywhere = {key for key in LEADING if _varies(key, settings)}
     names = [""] * len(solvers)
     for solver, members in group(range(len(solvers)), lambda i: solvers[i]).items():
         own = [settings[i] for i in members]
         keys = {key for each in own for key in each}
         optional = {key for key in keys if any(key not in each for each in own)}
-        shown = everywhere | {key for key in keys if _varies(key, own)} | optional & {*_LEADING}
+        shown = everywhere | {key for key in keys if _varies(key, own)} | optional & {*LEADING}
         # The defaults that come with an option are noise, unless nothing else tells cases apart.
         for key in sorted(optional - shown):
-            if _kinds(own, shown | {key}) > _kinds(own, shown):
+            if count_kinds(own, shown | {key}) > count_kinds(own, shown):
                 shown.add(key)
         for i in members:
-            names[i] = ", ".join([solver, *describe(settings[i], shown)])
+            names[i] = ", ".join([solver, *_describe(settings[i], shown)])
     return names
 
 
-def describe(settings: Settings, keys: set[str]) -> list[str]:
+def _describe(settings: Settings, keys: set[str]) -> list[str]:
     """Those of the settings that are in force, each as `horizon 4`."""
-    ordered = [key for key in _LEADING if key in keys] + sorted(keys.difference(_LEADING))
+    ordered = [key for key in LEADING if key in keys] + sorted(keys.difference(LEADING))
     return [
-        f"{key} {write_setting(key, settings[key])}"
+        f"{key} {_write_setting(key, settings[key])}"
         for key in ordered
         if settings.get(key, "none") not in ("none", "")
     ]
 
 
-def write_setting(key: str, value: object) -> str:
+def _write_setting(key: str, value: object) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     if key in _DURATIONS:
@@ -68,5 +71,5 @@ def _varies(key: str, settings: Sequence[Settings]) -> bool:
     return len({repr(each[key]) for each in settings if key in each}) > 1
 
 
-def _kinds(settings: Sequence[Settings], keys: set[str]) -> int:
+def count_kinds(settings: Sequence[Settings], keys: set[str]) -> int:
     return len({tuple(repr(each.get(key)) for key in sorted(keys)) for each in settings})

@@ -1,12 +1,14 @@
 """Puts a report together from whichever sections the files have something for."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from atpomdp._benchmarks import is_json, read_benchmarks
-from atpomdp._document import Document
+from atpomdp._document import Document, Section
 from atpomdp._errors import InputError
+from atpomdp._layout import FONT_SIZE, choose_layout
+from atpomdp._optimum import Optimum, find_optima
 from atpomdp._render.folder import write_folder
 from atpomdp._results import Results
 from atpomdp._scaling import find_studies
@@ -15,6 +17,7 @@ from atpomdp._sections import (
     bounds,
     budgets,
     episodes,
+    findings,
     league,
     returns,
     runs,
@@ -25,29 +28,28 @@ from atpomdp._sections import (
     topologies,
 )
 from atpomdp._study import Study
+from atpomdp._sweeps import league_of
 
-_SECTIONS = (
-    league.section,
-    runtime.section,
-    returns.section,
-    budgets.section,
-    bounds.section,
-    topologies.section,
-    search.section,
-    search.agreement_section,
-    skipping.section,
-)
+File = str | os.PathLike[str]
 
 
 def write_report(
-    *files: str | os.PathLike[str], folder: str | os.PathLike[str], title: str | None = None
+    *files: File,
+    folder: File,
+    title: str | None = None,
+    solved: Mapping[str, File] | None = None,
+    columns: int = 2,
+    width: float | None = None,
+    font_size: float = FONT_SIZE,
+    titles: bool = True,
 ) -> Path:
     """Does what `atpomdp-report` does, and returns the path of index.html."""
     target = output_folder(folder)
-    return write_folder(build_document(files, title), target)
+    layout = choose_layout(columns, width, font_size, titles)
+    return write_folder(build_document(files, title, solved=solved), target, layout)
 
 
-def output_folder(folder: str | os.PathLike[str]) -> Path:
+def output_folder(folder: File) -> Path:
     path = Path(folder)
     existing = next(each for each in (path, *path.absolute().parents) if each.exists())
     if not existing.is_dir():
@@ -56,9 +58,10 @@ def output_folder(folder: str | os.PathLike[str]) -> Path:
 
 
 def build_document(
-    files: Sequence[str | os.PathLike[str]],
+    files: Sequence[File],
     title: str | None = None,
     chosen_episodes: Sequence[tuple[int, int | None]] = (),
+    solved: Mapping[str, File] | None = None,
 ) -> Document:
     paths = [Path(file) for file in files]
     timings = [read_benchmarks(path) for path in paths if is_json(path)]
@@ -66,7 +69,9 @@ def build_document(
         raise InputError(f"{len(timings)} benchmark files were given; give one, or two to compare")
     others = [path for path in paths if not is_json(path)]
     if others or not timings:
-        document = _describe(Results(others), chosen_episodes)
+        document = _describe(Results(others), chosen_episodes, solved or {})
+    elif solved:
+        raise InputError("--solved needs a results file, and only benchmarks were given")
     else:
         document = Document("Microbenchmarks")
     if timings:
@@ -75,7 +80,9 @@ def build_document(
     return document
 
 
-def _describe(results: Results, chosen_episodes: Sequence[tuple[int, int | None]]) -> Document:
+def _describe(
+    results: Results, chosen_episodes: Sequence[tuple[int, int | None]], solved: Mapping[str, File]
+) -> Document:
     studies = find_studies(results)
     # The points of a scaling study repeat the same cases, so one of them speaks for all.
     repeats = {point.file for each in studies for point in each.points}
@@ -83,12 +90,33 @@ def _describe(results: Results, chosen_episodes: Sequence[tuple[int, int | None]
     kept = [file.path for run in results._runs for file in run.files if file not in repeats]
     study = Study(Results(kept) if repeats else results)
     document = runs.start_document(results)
+    optima = find_optima(study, solved)
+    findings.add_to(document, study, optima)
     sections = [
         runs.failure_section(results),
         scaling.section(studies),
-        *(section(study) for section in _SECTIONS if study.outcomes),
+        *(_measures(study, optima) if study.outcomes else ()),
         episodes.section(study, chosen_episodes),
         runs.section(results),
     ]
-    document.sections = [section for section in sections if section]
+    for section in filter(None, sections):
+        document.add(section)
     return document
+
+
+def _measures(study: Study, optima: Mapping[str, Optimum]) -> list[Section | None]:
+    in_equal_time = league.section(study, optima)
+    first = [runtime.section(study), in_equal_time]
+    # Where every model is played in equal time, the runtimes are only the limits over again.
+    if all(league_of(outcomes) for outcomes in study.by_model.values()):
+        first.reverse()
+    return [
+        *first,
+        returns.section(study, optima, folded=in_equal_time is not None),
+        skipping.section(study),
+        budgets.section(study, optima),
+        bounds.section(study),
+        topologies.section(study),
+        search.section(study),
+        search.agreement_section(study),
+    ]

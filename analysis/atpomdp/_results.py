@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 
 from atpomdp._cases import Case
 from atpomdp._errors import InputError
-from atpomdp._names import name_cases, tell_apart
+from atpomdp._names import Settings, name_cases, tell_apart
 from atpomdp._repeats import Slice
 from atpomdp._store import TABLES, Attribute, ResultsFile
+from atpomdp._titles import title_cases
 
 _MODEL_KEYS = ("set", "history", "belief")
+_NO_HORIZON = ("random", "policy")
 _CODE = ["model_fingerprint", "solver_fingerprint", "mixed_code"]
 _ORDER = ("case", "trial", "step")
 
@@ -210,7 +212,9 @@ def _read_cases(runs: Sequence[Run]) -> list[Case]:
     parameters = [_parse(row, "parameters", dict) for row in rows]
     settings = [{k: v for k, v in each.items() if k not in _MODEL_KEYS} for each in parameters]
     models = _name_models(rows, parameters)
-    names = name_cases([row["solver_label"] or row["solver"] for row in rows], settings)
+    labels = [row["solver_label"] or row["solver"] for row in rows]
+    names = name_cases(labels, settings)
+    bare = names.copy()
     # Only the same case from two runs, or two solvers under one label, can still share a name.
     for suffixes in ([row["solver"] for row in rows], [_run_name(runs, r["run"]) for r in rows]):
         for model in set(models):
@@ -218,6 +222,12 @@ def _read_cases(runs: Sequence[Run]) -> list[Case]:
             apart = tell_apart([names[i] for i in members], members, [suffixes[i] for i in members])
             for i, name in zip(members, apart, strict=True):
                 names[i] = name
+    titles = [
+        replace(title, suffix=name.removeprefix(start))
+        for title, name, start in zip(
+            title_cases(models, labels, _that_matter(rows, settings)), names, bare, strict=True
+        )
+    ]
     return [
         Case(
             index=i,
@@ -225,6 +235,7 @@ def _read_cases(runs: Sequence[Run]) -> list[Case]:
             seed=row["file"].seed,
             model=models[i],
             name=names[i],
+            title=titles[i],
             solver=row["solver"],
             solver_label=row["solver_label"],
             baseline=row["baseline"],
@@ -233,8 +244,17 @@ def _read_cases(runs: Sequence[Run]) -> list[Case]:
             map=[str(line) for line in _parse(row, "map", list)],
             discount=float(row["discount"]),
             requested=int(row["trials"]),
+            steps=int(row["steps"]),
         )
         for i, row in enumerate(rows)
+    ]
+
+
+def _that_matter(rows: Sequence[dict[Any, Any]], settings: Sequence[Settings]) -> list[Settings]:
+    """Some solvers have a horizon only because every solver does."""
+    return [
+        {k: v for k, v in own.items() if k != "horizon" or row["solver"] not in _NO_HORIZON}
+        for row, own in zip(rows, settings, strict=True)
     ]
 
 

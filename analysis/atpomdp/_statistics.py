@@ -77,6 +77,16 @@ def difference(first: Floats, second: Floats) -> Estimate:
     return mean(np.where(np.isclose(first, second, rtol=1e-12, atol=0), 0.0, first - second))
 
 
+def unpaired_difference(first: Sample, second: Sample) -> Estimate:
+    """The difference of two independent means, with Welch's degrees of freedom."""
+    value = first.mean - second.mean
+    if min(first.count, second.count) < 2:
+        return Estimate(value)
+    error, freedom = _welch(first, first.error, second, second.error)
+    margin = _quantile(freedom) * error
+    return Estimate(value, value - margin, value + margin)
+
+
 def ratio(numerators: Floats, denominators: Floats) -> Estimate:
     """The ratio of two paired, non-negative means, by the delta method on its logarithm."""
     if not denominators.sum() > 0:
@@ -95,11 +105,7 @@ def unpaired_ratio(top: Sample, bottom: Sample) -> Estimate:
     value = top.mean / bottom.mean
     if min(top.count, bottom.count) < 2:
         return Estimate(value)
-    first, second = (top.error / top.mean) ** 2, (bottom.error / bottom.mean) ** 2
-    if first + second == 0:
-        return Estimate(value, value, value)
-    freedom = (first + second) ** 2 / (first**2 / (top.count - 1) + second**2 / (bottom.count - 1))
-    return _around(value, math.sqrt(first + second), freedom)
+    return _around(value, *_welch(top, top.error / top.mean, bottom, bottom.error / bottom.mean))
 
 
 def share(hits: Floats, totals: Floats) -> Estimate:
@@ -126,6 +132,13 @@ def share(hits: Floats, totals: Floats) -> Estimate:
     margin = math.sqrt(spread * (value * (1 - value) + spread / 4)) / (1 + spread)
     low, high = max(0.0, centre - margin), min(1.0, centre + margin)
     return Estimate(value, min(low, value), max(high, value))
+
+
+def _welch(first: Sample, own: float, second: Sample, other: float) -> tuple[float, float]:
+    """The error of a sum of two independent errors, and its degrees of freedom."""
+    variance = own**2 + other**2
+    parts = own**4 / (first.count - 1) + other**4 / (second.count - 1)
+    return math.sqrt(variance), variance**2 / parts if parts else 1
 
 
 @cache

@@ -70,6 +70,7 @@ def _terms(steps: pd.DataFrame) -> dict[str, ArrayLike]:
         "certified": certified,
         "estimated": column["guarantee"] == _ESTIMATED,
         "proved": certified | np.isfinite(column["regret_bound"]),
+        "first_proved": np.isfinite(column["regret_bound"]) & (column["step"] == 0),
         "closed_edges": column["closed_edges"],
         "simulations": column["simulations"],
         "nodes": column["nodes"],

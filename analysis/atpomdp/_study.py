@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from atpomdp import _statistics as statistics
 from atpomdp._cases import Case, Matcher, group
-from atpomdp._render.style import solver_colours
+from atpomdp._render.style import Look, solver_looks
 from atpomdp._results import Results
 from atpomdp._statistics import Estimate, Floats
 from atpomdp._steps import StepTotals, total_steps
@@ -33,7 +33,7 @@ class Outcome:
     """
 
     case: Case
-    colour: str
+    look: Look
     trials: NDArray[np.int64]  # ascending
     columns: dict[str, Floats]
     controlled: bool
@@ -69,7 +69,7 @@ class Pair:
         self.subject = subject
         self.reference = reference
         self.case = subject.case
-        self.colour = subject.colour
+        self.look = subject.look
         self.trials, self._own, self._other = np.intersect1d(
             subject.trials, reference.trials, assume_unique=True, return_indices=True
         )
@@ -113,11 +113,11 @@ class Study:
         )
         numbers = trials["trial"].to_numpy(np.int64)
         starts = np.searchsorted(trials["case"], np.arange(len(cases) + 1))
-        colours = solver_colours(case.solver for case in cases)
+        looks = solver_looks(case.solver for case in cases)
         self.outcomes = [
             Outcome(
                 case,
-                colours[case.solver],
+                looks[case.solver],
                 numbers[start:end],
                 {name: values[start:end] for name, values in columns.items()},
                 bool(controlled[case.index]),
@@ -127,6 +127,11 @@ class Study:
         ]
         self.by_case = {outcome.case: outcome for outcome in self.outcomes}
         self.by_model = group(self.outcomes, lambda outcome: outcome.case.model)
+        self.topology_sweeps = _topology_sweeps(self.outcomes)
+        swept = {outcome for sweep in self.topology_sweeps for outcome in sweep}
+        # A sweep of topologies has a figure of its own, and would crowd all the others.
+        self.drawn = [outcome for outcome in self.outcomes if outcome not in swept]
+        self.drawn_by_model = group(self.drawn, lambda outcome: outcome.case.model)
         self.matcher = Matcher(cases)
 
     @cached_property
@@ -178,3 +183,12 @@ class Study:
         self, outcomes: list[Outcome], find: Callable[[Case], Case | None]
     ) -> dict[Outcome, Pair]:
         return {each: pair for each in outcomes if (pair := self.pair(each, find(each.case)))}
+
+
+def _topology_sweeps(outcomes: list[Outcome]) -> list[list[Outcome]]:
+    def rest(outcome: Outcome) -> tuple[object, ...]:
+        case = outcome.case
+        return case.run, case.model, case.solver, case.settings_without("topology")
+
+    fixed = [outcome for outcome in outcomes if "topology" in outcome.case.settings]
+    return [members for members in group(fixed, rest).values() if len(members) > 1]

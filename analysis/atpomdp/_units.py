@@ -16,6 +16,10 @@ def number(value: float, digits: int = 3) -> str:
     return (f"{value:,.0f}" if whole else f"{value + 0.0:.{digits}g}").replace("-", "−")
 
 
+def fixed(value: float, places: int) -> str:
+    return f"{value:z,.{places}f}".replace("-", "−")
+
+
 def count(value: float) -> str:
     return f"{value:z,.0f}"
 
@@ -57,7 +61,12 @@ def write(cell: Estimate | float, unit: Unit) -> str:
     if margin <= 1e-9 * abs(value):
         return f"{number(value, 4)} ± 0"
     places = max(0, 1 - math.floor(math.log10(margin)))
-    return f"{value:z,.{places}f} ± {margin:,.{places}f}".replace("-", "−")
+    return f"{fixed(value, places)} ± {fixed(margin, places)}"
+
+
+def write_value(estimate: Estimate, unit: Unit) -> str:
+    """The value alone, with as many digits as it has beside its interval."""
+    return write(estimate, unit).partition(" ±")[0].partition(" [")[0]
 
 
 def _scaled(value: float, scales: tuple[tuple[float, str], ...]) -> str:

@@ -1,3 +1,6 @@
+import os
+import shutil
+
 import pytest
 
 from atpomdp._report import build_document
@@ -8,10 +11,22 @@ def tables():
     """Gives the tables of a report by name, as frames, without drawing its figures."""
 
     def build(*paths):
-        sections = build_document(paths).sections
-        return {table.name: table.frame() for each in sections for table in each.tables}
+        return {table.name: table.frame() for table in build_document(paths).tables}
 
     return build
+
+
+@pytest.fixture
+def program():
+    """Finds a program of the group `reports`. Without it a test skips, except in CI."""
+
+    def find(name):
+        if path := shutil.which(name):
+            return path
+        assert not os.environ.get("ATPOMDP_REQUIRE_REPORT_TOOLS"), f"{name} is not installed"
+        pytest.skip(f"needs {name}, which ./run setup reports installs")
+
+    return find
 
 
 @pytest.fixture(autouse=True)

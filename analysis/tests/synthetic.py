@@ -1,5 +1,6 @@
 """Writes results files from the documented format alone, with none of the package's code."""
 
+import itertools
 import json
 import struct
 import zlib
@@ -193,4 +194,44 @@ def showcase(model="corridor", label="", action="east"):
         for offset, probability in ((1, 0.7), (2, 0.3)):
             cell = {"x": 2 * step + offset, "y": 2, "probability": probability}
             experiment.rows["beliefs"].append({"case": traced, "trial": 0, "step": step} | cell)
+    return experiment
+
+
+SOLVERS = (
+    *("at-exact", "exact", "at-sparse-pft", "sparse-pft", "at-pomcp", "pomcp"),
+    *("pomcpow", "pft-dpw", "despot", "aems2"),
+)
+
+
+def league(models=("tag", "rocksample"), solvers=SOLVERS):
+    """A dozen solvers. The first three return the same, and one is far below the rest."""
+    experiment = Experiment()
+    random = np.random.default_rng(2)
+    for model in models:
+        luck = random.normal(0, 1, (12, 1))
+        for rank, solver in enumerate(solvers):
+            for gain, time in enumerate([0.001, 0.003, 0.1]):
+                rewards = luck + gain - max(0, rank - 2) / 2
+                settings = {"time": time, "reuse": gain == 1}
+                experiment.case(solver, rewards.tolist(), model=model, settings=settings)
+        experiment.case("qmdp", (luck - 2).tolist(), model=model, seconds=1e-5)
+        experiment.case("random", (luck - 500).tolist(), model=model, seconds=1e-7)
+    return experiment
+
+
+def sweep():
+    """A hundred cases, over four settings."""
+    experiment = Experiment()
+    random = np.random.default_rng(3)
+    for horizon, particles in itertools.product([2, 3, 4, 5, 6], [10, 20, 50, 100, 1000]):
+        settings = {"horizon": horizon, "particles": particles}
+        for solver, more, base in [
+            ("sparse-pft", {}, 9),
+            ("at-sparse-pft", {"tables": True, "merge": 0.1}, 2),
+            ("at-sparse-pft", {"tables": True, "merge": 0.3}, 3),
+            ("at-sparse-pft", {"tables": False, "merge": 0.1}, 5),
+        ]:
+            rewards = random.normal(horizon, 1, (10, 1)).tolist()
+            seconds = 1e-8 * particles * base**horizon
+            experiment.case(solver, rewards, settings=settings | more, seconds=seconds)
     return experiment

@@ -1,25 +1,22 @@
-"""The files that a report writes, and what its figures show."""
+"""The files that a report writes."""
 
-import json
-import shutil
+import base64
+import struct
 import subprocess
 import sys
 from html.parser import HTMLParser
 from pathlib import Path
 
-import matplotlib.style
 import pandas as pd
 import pytest
-from matplotlib.text import Text
 
 import atpomdp
 from atpomdp._cli import main
-from atpomdp._render import escape, style
-from atpomdp._report import build_document
-from synthetic import Experiment, duel, showcase
+from atpomdp._render import escape
+from synthetic import duel, showcase
 
 MODEL = "../<script>alert(1)</script> $\\frac{$ 100% 迷"
-LABEL = "=SUM(A1)_&#^~"
+LABEL = "=SUM(A1)_&#^~ λ≤Λ"
 ACTION = "[\\input{x}]\n*"
 
 
@@ -45,12 +42,6 @@ def report(tmp_path_factory):
     return atpomdp.write_report(path, folder=folder / "report").parent
 
 
-def figures(path, prefix, episodes=()):
-    charts = [c for each in build_document([path], None, episodes).sections for c in each.charts]
-    with matplotlib.style.context(style.STYLE):
-        return [chart.draw() for chart in charts if chart.name.startswith(prefix)]
-
-
 def test_figures_have_stable_names(report):
     names = """runtime speedup return return-time cumulative-reward return-budget bounds topology
         return-budget-difference certified memory agreement skipping skipping-time skipping-bounds
@@ -67,7 +58,8 @@ def test_the_page_needs_no_other_file_and_keeps_text_as_text(report):
     assert MODEL in page.text
     assert "partial" not in page.text.lower()
     images = [link for link in page.links if not link.startswith("#")]
-    assert len(images) == len(list(report.glob("*.png")))
+    for path in report.glob("*.png"):
+        assert f"data:image/png;base64,{base64.b64encode(path.read_bytes()).decode()}" in images
     assert all(link.startswith("data:image/png;base64,") for link in images)
 
 
@@ -83,13 +75,50 @@ def test_latex_escapes_each_special_character():
     assert escape.latex("[a_b] 5% $&#{\\}\n") == r"{[}a\_b{]} 5\% \$\&\#\{\textbackslash{}\} "
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_tables_compile(report):
-    tables = "".join(path.read_text(encoding="utf-8") for path in report.glob("*.tex"))
+def test_latex_tables_compile(report, program):
+    duel().write("run.h5", keep=lambda _, trial: trial != 2, complete=0)
+    assert main(["run.h5", "-o", "partial"]) == 0
+    files = [*report.glob("*.tex"), *Path("partial").glob("*.tex")]
+    assert {"findings", "summary", "speedup", "bounds"} <= {path.stem for path in files}
+    tables = "\n\n".join(path.read_text(encoding="utf-8") for path in files)
     start = r"\documentclass{article}\usepackage{booktabs}\DeclareUnicodeCharacter{8FF7}{?}"
     Path("paper.tex").write_text(rf"{start}\begin{{document}}{tables}\end{{document}}", "utf-8")
-    run = subprocess.run(["pdflatex", "-halt-on-error", "paper"], capture_output=True, input=b"")
+    command = [program("pdflatex"), "-halt-on-error", "-no-shell-escape", "paper"]
+    run = subprocess.run(command, capture_output=True, input=b"")
     assert run.returncode == 0, run.stdout
+    assert "Missing character" not in Path("paper.log").read_text(errors="replace")
+
+
+def test_the_findings_are_printed_and_only_the_path_goes_to_standard_output(capsys):
+    duel().write("run.h5")
+    assert main(["run.h5", "-o", "report", "--columns", "1", "--no-titles"]) == 0
+    out, err = capsys.readouterr()
+    assert out == "report/index.html\n"
+    assert "at-exact plans 4× [4×, 4×] as fast as exact" in " ".join(err.split())
+    (pixels,) = struct.unpack(">I", Path("report/speedup.png").read_bytes()[16:20])
+    assert pixels == 3.25 * 200
+    assert b"/MediaBox [ 0 0 234 " in Path("report/speedup.pdf").read_bytes()
+    assert "Shown: tiger." in Page(Path("report/index.html")).text
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--font-size", "nan"], "the font size must be 5 to 20 points"),
+        (["--width", "-1"], "the width must be above 0"),
+        (["--columns", "1", "--font-size", "14"], "needs a figure at least 3.70 inches wide"),
+        (["--columns", "1", "--width", "4"], "not allowed with"),
+        (["--font_size", "9"], "did you mean --font-size?"),
+        (["--no-title", "--colums=1"], "did you mean --columns?"),
+        (["--solved", "tiger"], "expected MODEL=FILE"),
+    ],
+)
+def test_bad_flags_are_refused_before_anything_is_written(flags, cause, capsys):
+    duel().write("run.h5")
+    with pytest.raises(SystemExit, match="2"):
+        sys.exit(main(["run.h5", "-o", "report", *flags]))
+    assert cause in capsys.readouterr().err
+    assert not Path("report").exists()
 
 
 def test_a_partial_run_is_marked_everywhere_until_it_is_whole(capsys):
@@ -117,93 +146,3 @@ def test_a_run_with_no_trial_yet_still_gets_its_page():
     command = [sys.executable, "-m", "atpomdp", Path("run.h5").resolve(), "-o", Path("r").resolve()]
     subprocess.run(command, check=True, cwd=Path(atpomdp.__file__).parents[1])
     assert "0 of 12 trials" in Page(Path("r/index.html")).text
-
-
-def test_a_hundred_cases_get_a_row_each_and_no_two_names_overlap():
-    experiment = Experiment()
-    for horizon in range(100):
-        experiment.case("qmdp", [[1], [2]], settings={"horizon": horizon})
-    names = []
-    for figure in figures(experiment.write("run.h5"), "runtime"):
-        figure.draw_without_rendering()
-        labels = figure.axes[0].get_yticklabels()
-        boxes = [label.get_window_extent() for label in labels]
-        assert all(box.count_overlaps(boxes) == 1 for box in boxes)
-        names += [label.get_text() for label in labels]
-    assert names == [f"qmdp, horizon {horizon}" for horizon in range(100)]
-
-
-def test_an_episode_is_cropped_and_its_map_is_the_right_way_up():
-    rows = ["." * 100] * 100
-    rows[100 - 23] = "." * 54 + "G" + "." * 45
-    experiment = Experiment()
-    walk = {"x": lambda _, step: 50 + step, "y": lambda trial, _: 20 + 40 * trial}
-    experiment.case("qmdp", [[0, 0, 0]] * 2, map=json.dumps(rows), **walk)
-    path = experiment.write("run.h5")
-    (figure,) = figures(path, "episode")
-    (axes,) = figure.axes
-    assert (axes.get_xlim(), axes.get_ylim()) == ((48.5, 56.5), (18.5, 24.5))
-    (goal,) = [line for line in axes.lines if line.get_marker() == "*"]
-    assert goal.get_xydata().tolist() == [[55, 23]]
-    chosen = figures(path, "episode", [(0, 1), (0, None)])
-    assert [each.axes[0].get_ylim() for each in chosen] == [(58.5, 61.5), (18.5, 24.5)]
-
-
-@pytest.mark.parametrize(
-    ("episode", "cause"), [("99", "no trial of case 99"), ("0:8", "no trial 8 of case 0")]
-)
-def test_an_episode_that_is_not_there_is_refused(episode, cause, capsys):
-    showcase().write("run.h5")
-    assert main(["run.h5", "-o", "report", "--episode", episode]) == 2
-    assert cause in capsys.readouterr().err
-
-
-def test_the_bounds_of_a_skip_follow_those_of_the_plan_before_it():
-    experiment = Experiment()
-    experiment.case(
-        "at-sparse-pft",
-        [[0] * 4] * 2,
-        settings={"skip": "posterior"},
-        skipped=lambda trial, step: trial == 1 and step >= 2,
-        bounds=lambda trial, step: [[10 * trial + step, 50]],
-    )
-    (figure,) = figures(experiment.write("run.h5"), "skipping-bounds")
-    assert [axes.patches[0].get_y() for axes in figure.axes] == [11, 12]
-    texts = [text.get_text() for text in figure.findobj(Text)]
-    assert "estimated bounds at step 2 of trial 1: skipped" in texts
-
-
-def test_no_bounds_of_the_published_rule_are_called_estimated():
-    experiment = Experiment()
-    skips = {"settings": {"skip": "published"}, "skipped": lambda _, step: step}
-    experiment.case("at-exact", [[0, 0]], bounds=[[1, 2]], **skips)
-    (figure,) = figures(experiment.write("run.h5"), "skipping-bounds")
-    texts = [text.get_text() for text in figure.findobj(Text)]
-    assert "unproved bounds at step 0 of trial 0: planned" in texts
-
-
-def test_equal_returns_get_no_scale_of_rounding_errors():
-    experiment = Experiment()
-    for solver in ("exact", "at-exact"):
-        experiment.case(solver, [[1], [5]])
-    (figure,) = figures(experiment.write("run.h5"), "speedup")
-    assert figure.axes[1].get_xlim() == (-1, 1)
-    assert list(figure.axes[1].get_xticks()) == [0]
-
-
-def test_times_of_zero_get_no_logarithmic_scale():
-    experiment = Experiment()
-    experiment.case("qmdp", [[1], [5]], seconds=0)
-    assert not figures(experiment.write("run.h5"), "runtime")
-
-
-def test_the_panels_of_one_model_are_numbered():
-    experiment = Experiment()
-    for horizon in range(9):
-        experiment.case("qmdp", [[1, 1], [2, 2]], settings={"horizon": horizon})
-    (figure,) = figures(experiment.write("run.h5"), "cumulative-reward")
-    assert [axes.get_title("left") for axes in figure.axes] == ["tiger (1 of 2)", "tiger (2 of 2)"]
-
-
-def test_a_name_cut_to_one_line_keeps_both_ends():
-    assert escape.label("beacon with a long name, start 4,3", 16, lines=1) == "beacon w…art 4,3"

@@ -4,11 +4,24 @@ import re
 import textwrap
 import unicodedata
 
+# pdfLaTeX has Greek letters only in mathematics, and none for those that look like Latin ones.
+_GREEK = (
+    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
+    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+)
+
+
+def _greek_letter(name: str) -> str:
+    size = "SMALL" if name.islower() else "CAPITAL"
+    return unicodedata.lookup(f"GREEK {size} LETTER {name.upper().replace('LAMBDA', 'LAMDA')}")
+
+
 _LATEX = str.maketrans(
     {
         **{character: "\\" + character for character in "#$%&_{}"},
         # Braced, since at the start of a row they would be read as part of the `\\` before it.
         **{character: "{" + character + "}" for character in "[]*"},
+        **{_greek_letter(name): f"$\\{name}$" for name in _GREEK.split()},
         "\\": r"\textbackslash{}",
         "^": r"\textasciicircum{}",
         "~": r"\textasciitilde{}",
@@ -18,6 +31,9 @@ _LATEX = str.maketrans(
         "±": r"$\pm$",
         "×": r"$\times$",
         "−": "$-$",
+        "≤": r"$\leq$",
+        "≥": r"$\geq$",
+        "∞": r"$\infty$",
         "µ": r"\textmu{}",
     }
 )

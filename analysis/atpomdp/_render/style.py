@@ -1,97 +1,128 @@
 """The look of every figure."""
 
-import math
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
-from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
-
-from atpomdp import _units
+from atpomdp._layout import Layout
 
 INK = "#222222"
 MUTED = "#666666"
+FAINT = "#F0F0F0"
 ALERT = "#B3261E"
 BLUE = "#0072B2"
 ORANGE = "#E69F00"
 VERMILION = "#D55E00"
 
-MARKERS = "osD^vPX*<>ph"
-DASHES = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)), (0, (8, 2)))
+_MARKERS = "os^vD*PXh<>p"
+_DASHES = ("-", (0, (4, 1.5)), (0, (1, 1.2)), (0, (5, 1.2, 1, 1.2)))
 
-STYLE: dict[str, Any] = {
-    "text.parse_math": False,  # a `$` in a name is a dollar sign
-    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
-    "font.size": 8.5,
-    "figure.titlesize": 9.5,
-    "figure.constrained_layout.use": True,
-    "figure.constrained_layout.h_pad": 0.06,
-    "figure.constrained_layout.w_pad": 0.08,
-    "axes.titlesize": 9,
-    "axes.titleweight": "bold",
-    "axes.titlelocation": "left",
-    "axes.titley": 1.0,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": MUTED,
-    "axes.grid": True,
-    "axes.axisbelow": True,
-    "grid.color": "#E6E6E6",
-    "grid.linewidth": 0.6,
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
-    "lines.linewidth": 1.4,
-    "lines.markersize": 4.5,
-    "legend.frameon": False,
-    "legend.fontsize": 8,
-}
+
+@dataclass(frozen=True)
+class Look:
+    """How a solver is drawn. The marker alone tells it from the others, as in a grey print."""
+
+    colour: str
+    marker: str = "o"
+    hollow: bool = False
+    dashes: int = 0
+
+    def point(self) -> dict[str, Any]:
+        """Arguments for `plot` and `errorbar`."""
+        face = "white" if self.hollow else self.colour
+        return {"color": self.colour, "marker": self.marker, "mfc": face, "linestyle": "none"}
+
+    def line(self) -> dict[str, Any]:
+        return self.point() | {"linestyle": _DASHES[self.dashes]}
+
 
 # Okabe and Ito's colours, then Paul Tol's. Both sets stay apart under colour blindness.
+# A baseline has the marker of its adaptive solver, left hollow.
 _BUILT_IN = {
-    "at-exact": BLUE,
-    "exact": "#56B4E9",
-    "at-sparse-pft": VERMILION,
-    "sparse-pft": ORANGE,
-    "at-pomcp": "#009E73",
-    "pomcp": "#CC79A7",
-    "pomcpow": "#882255",
-    "pft-dpw": "#999933",
-    "despot": "#332288",
-    "aems2": "#44AA99",
-    "qmdp": INK,
-    "random": "#999999",
+    "at-exact": Look(BLUE, "o"),
+    "exact": Look("#56B4E9", "o", hollow=True, dashes=1),
+    "at-sparse-pft": Look(VERMILION, "s"),
+    "sparse-pft": Look(ORANGE, "s", hollow=True, dashes=1),
+    "at-pomcp": Look("#009E73", "^"),
+    "pomcp": Look("#CC79A7", "^", hollow=True, dashes=1),
+    "pomcpow": Look("#882255", "v", dashes=3),
+    "pft-dpw": Look("#999933", "D", dashes=3),
+    "despot": Look("#332288", "X", dashes=2),
+    "aems2": Look("#44AA99", "P", dashes=2),
+    "qmdp": Look(INK, "<"),
+    "random": Look("#999999", ">", hollow=True),
+    "policy": Look("#661100", "p"),
 }
-_SPARE = ("#117733", "#AA4499", "#661100", "#6699CC", "#DDCC77", "#CC6677")
+_SPARE = (
+    Look("#117733", "*"),
+    Look("#AA4499", "D", hollow=True, dashes=1),
+    Look("#6699CC", "v", hollow=True, dashes=2),
+    Look("#CC6677", "d", dashes=3),
+    Look("#997700", "p", hollow=True),
+    Look("#004488", "<", hollow=True, dashes=1),
+)
+_PALETTE = (*(look for look in _BUILT_IN.values() if not look.hollow), *_SPARE[:3])
 
 
-def solver_colours(solvers: Iterable[str]) -> dict[str, str]:
-    """A built-in solver has the same colour in every report."""
-    others = sorted(set(solvers).difference(_BUILT_IN))
-    return _BUILT_IN | {solver: _SPARE[i % len(_SPARE)] for i, solver in enumerate(others)}
+def solver_looks(solvers: Iterable[str]) -> dict[str, Look]:
+    """A built-in solver looks the same in every report. Others take looks that are not in use."""
+    present = set(solvers)
+    free = [*_SPARE, *(look for name, look in _BUILT_IN.items() if name not in present)]
+    others = sorted(present.difference(_BUILT_IN))
+    return _BUILT_IN | {solver: free[i % len(free)] for i, solver in enumerate(others)}
 
 
-def set_ticks(axis: Axis, unit: _units.Unit) -> None:
-    """Gives an axis a few round ticks, written in a unit. Its scale and limits must be final."""
-    low, high = sorted(axis.get_view_interval())
-    if axis.get_scale() == "log" and high > 4 * low:
-        steps = (1, 2, 5) if high < 25 * low else (1, 3) if high < 200 * low else (1,)
-        axis.set_major_locator(LogLocator(subs=steps, numticks=5))
-    else:
-        whole = unit is _units.count
-        locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=whole, min_n_ticks=1 if whole else 2)
-        axis.set_major_locator(locator)
-    axis.set_minor_locator(NullLocator())
-    # Close ticks far from zero need more than the usual three digits.
-    write = (lambda value: _units.number(value, 6)) if unit is _units.number else unit
-    axis.set_major_formatter(FuncFormatter(lambda value, _: write(_snap(value, high - low))))
+def tell_apart(looks: Sequence[Look]) -> list[Look]:
+    """Gives each line of a panel its own look. A few variants of a solver keep its colour."""
+    if max(Counter(looks).values(), default=0) > len(_DASHES):
+        return [_PALETTE[index % len(_PALETTE)] for index in range(len(looks))]
+    taken = {(look.marker, look.hollow) for look in looks}
+    seen: Counter[Look] = Counter()
+    apart = []
+    for look in looks:
+        if variant := seen[look]:
+            marker = next((m for m in _MARKERS if (m, look.hollow) not in taken), look.marker)
+            taken.add((marker, look.hollow))
+            dashes = (look.dashes + variant) % len(_DASHES)
+            apart.append(replace(look, marker=marker, dashes=dashes))
+        else:
+            apart.append(look)
+        seen[look] += 1
+    return apart
 
 
-def log_limits(values: Iterable[float]) -> tuple[float, float]:
-    """Limits with a margin, wide enough that noise does not look like an effect."""
-    positive = [value for value in values if 0 < value < math.inf] or [1.0]
-    margin = max(1.3, (max(positive) / min(positive)) ** 0.06)
-    return min(positive) / margin, max(positive) * margin
-
-
-def _snap(value: float, span: float) -> float:
-    return 0.0 if abs(value) < 1e-14 * span else value
+def settings(layout: Layout) -> dict[str, Any]:
+    """Matplotlib's settings. All text has one size, since publishers set a least size."""
+    sized = (
+        *("font.size", "figure.titlesize", "axes.titlesize", "axes.labelsize"),
+        *("xtick.labelsize", "ytick.labelsize", "legend.fontsize"),
+    )
+    return dict.fromkeys(sized, layout.font_size) | {
+        "text.parse_math": False,  # a `$` in a name is a dollar sign
+        "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+        "figure.dpi": 200,
+        "figure.constrained_layout.use": True,
+        "figure.constrained_layout.h_pad": 0.4 * layout.em,
+        "figure.constrained_layout.w_pad": 0.4 * layout.em,
+        "figure.constrained_layout.hspace": 0,
+        "axes.titleweight": "bold",
+        "axes.titlelocation": "left",
+        "axes.titley": 1.0,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.edgecolor": MUTED,
+        "axes.grid": True,
+        "axes.axisbelow": True,
+        "axes.formatter.useoffset": False,
+        "grid.color": "#E6E6E6",
+        "grid.linewidth": 0.6,
+        "lines.linewidth": 1.2,
+        "lines.markersize": 4.5,
+        "legend.frameon": False,
+        "legend.borderpad": 0,
+        "legend.labelspacing": 0.3,
+        "legend.columnspacing": 1.2,
+        "legend.handlelength": 2.4,
+        "legend.handletextpad": 0.6,
+    }

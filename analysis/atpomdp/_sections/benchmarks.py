@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 from atpomdp import _units
 from atpomdp._benchmarks import RATES, Benchmark, BenchmarkFile
+from atpomdp._cases import group
 from atpomdp._document import Column, Document, Listing, Section, Table
+from atpomdp._prose import counted, listed
 from atpomdp._render import style
-from atpomdp._render.plots import Measure, Tag, row_charts
+from atpomdp._render.rows import Measure, Tag, row_chart
 from atpomdp._statistics import Estimate, Sample, unpaired_ratio
 
 _ABSENT = Sample(0, math.nan, math.nan)
@@ -19,11 +21,11 @@ _CONTEXT = ("date", "host_name", "executable", "num_cpus", "mhz_per_cpu", "load_
 class _Row:
     benchmark: Benchmark
     file: str  # empty if there is only one
-    colour: str
+    look: style.Look
 
     def tag(self, heading: str = "") -> Tag:
         name = self.benchmark.name + (f" ({self.file})" if self.file else "")
-        return Tag(heading, name, self.colour)
+        return Tag(heading, name, self.look)
 
 
 def add_to(document: Document, files: Sequence[BenchmarkFile]) -> None:
@@ -32,17 +34,17 @@ def add_to(document: Document, files: Sequence[BenchmarkFile]) -> None:
             f"{file.path}: {name} gave no result: {cause}" for name, cause in file.errors.items()
         ]
     if len(files) == 2:
-        document.sections.append(_comparison(*files))
-    document.sections.append(_measurements(files))
+        document.add(_comparison(*files))
+    document.add(_measurements(files))
 
 
 def _measurements(files: Sequence[BenchmarkFile]) -> Section:
     marks = ("A", "B") if len(files) == 2 else ("",)
-    colours = (style.ORANGE, style.BLUE)[-len(files) :]
+    looks = (style.Look(style.ORANGE, "s"), style.Look(style.BLUE))[-len(files) :]
     rows = [
-        _Row(file.benchmarks[name], mark, colour)
+        _Row(file.benchmarks[name], mark, look)
         for name in dict.fromkeys(name for file in files for name in file.benchmarks)
-        for file, mark, colour in zip(files, marks, colours, strict=True)
+        for file, mark, look in zip(files, marks, looks, strict=True)
         if name in file.benchmarks
     ]
     time = Column[_Row](
@@ -54,13 +56,13 @@ def _measurements(files: Sequence[BenchmarkFile]) -> Section:
     rate = Column[tuple[_Row, str]](
         "rate", "Rate a second", lambda row: _rate(row[1]).of(row[0]), _units.compact
     )
-    counted = [(row, key) for key in RATES for row in rows if key in row.benchmark.rates]
+    rated = [(row, key) for key in RATES for row in rows if key in row.benchmark.rates]
     charts = [
-        *row_charts("benchmark-times", "Lower is better.", rows, _Row.tag, [Measure(time, "log")]),
-        *row_charts(
+        row_chart("benchmark-times", "Lower is better.", rows, _Row.tag, [Measure(time, "log")]),
+        row_chart(
             "benchmark-rates",
             "Higher is better.",
-            counted,
+            rated,
             lambda row: row[0].tag(_rate(row[1]).heading),
             [Measure(rate, "log")],
         ),
@@ -73,7 +75,7 @@ def _measurements(files: Sequence[BenchmarkFile]) -> Section:
             *([Column[_Row]("file", "File", lambda row: row.file)] if len(files) == 2 else []),
             Column("repetitions", "Repetitions", lambda r: r.benchmark.seconds.count, _units.count),
             time,
-            *map(_rate, dict.fromkeys(key for _, key in counted)),
+            *map(_rate, dict.fromkeys(key for _, key in rated)),
         ],
         rows,
     )
@@ -85,7 +87,9 @@ def _measurements(files: Sequence[BenchmarkFile]) -> Section:
         for file in files
     ]
     summary = "Intervals are over repetitions, so they need --benchmark_repetitions."
-    return Section("Microbenchmarks", summary, charts, [table] if rows else [], listings)
+    shown = ["benchmark-times"] if len(files) == 1 else []
+    tables = [table] if rows else []
+    return Section("Microbenchmarks", summary, charts, tables, listings, shown=shown)
 
 
 def _rate(key: str) -> Column[_Row]:
@@ -129,12 +133,22 @@ def _comparison(first: BenchmarkFile, second: BenchmarkFile) -> Section:
         ],
         names,
     )
-    charts = row_charts(
+    chart = row_chart(
         "benchmark-comparison",
         "A's time divided by B's. An interval that crosses the dashed line shows no difference.",
         [name for name in names if speedup(name).known],
-        lambda name: Tag(f"A: {first.path.name}, B: {second.path.name}", name, style.BLUE),
+        lambda name: Tag(
+            f"A: {first.path.name}, B: {second.path.name}", name, style.Look(style.BLUE)
+        ),
         [Measure(ratio, "log", 1)],
     )
     summary = f"A is {first.path}, and B is {second.path}."
-    return Section("Benchmark comparison", summary, charts, [table] if names else [])
+    verdicts = group(names, verdict)
+    findings = [
+        f"B is {side} than A in {len(own)} of {counted(len(names), 'benchmark')}: {listed(own)}."
+        for side in ("faster", "slower")
+        if (own := verdicts.get(side))
+    ] or [f"No difference between A and B is shown in {counted(len(names), 'benchmark')}."]
+    tables = [table] if names else []
+    title = "Benchmark comparison"
+    return Section(title, summary, [chart], tables, findings=findings, shown=[chart.name])

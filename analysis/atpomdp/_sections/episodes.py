@@ -15,9 +15,11 @@ from numpy.typing import NDArray
 
 from atpomdp import _units
 from atpomdp._cases import Case, group
-from atpomdp._document import Chart, Section
+from atpomdp._document import Chart, Part, Section
 from atpomdp._errors import InputError
-from atpomdp._render import escape, style
+from atpomdp._layout import Layout
+from atpomdp._render import scales, style, text
+from atpomdp._render.panels import legend_below
 from atpomdp._study import Outcome, Study
 
 _MOST_BY_DEFAULT = 8
@@ -77,7 +79,7 @@ def section(study: Study, chosen: Sequence[tuple[int, int | None]]) -> Section |
             "episode" + (f"-{number}" if number > 1 else ""),
             f"Trial {episode.trial} of case {episode.case.index}: the path so far, and the belief "
             "on which the agent decided." + _missing_map(episode),
-            partial(_draw_line if _is_on_a_line(episode) else _draw, episode),
+            partial(_parts, episode),
         )
         for number, episode in enumerate(episodes, start=1)
     ]
@@ -86,6 +88,16 @@ def section(study: Study, chosen: Sequence[tuple[int, int | None]]) -> Section |
         "best case that skips. The option --episode CASE:TRIAL draws others."
     )
     return Section("Episodes", summary, charts) if charts else None
+
+
+def _parts(episode: _Episode, layout: Layout) -> list[Part]:
+    draw = _draw_line if _is_on_a_line(episode) else _draw
+    return [Part(partial(draw, episode, layout), [_title(episode)])]
+
+
+def _title(episode: _Episode) -> str:
+    outcome = f"trial {episode.trial}, return {_units.number(episode.value)}"
+    return f"{episode.case.model}: {episode.case.title}; {outcome}"
 
 
 def _missing_map(episode: _Episode) -> str:
@@ -106,7 +118,7 @@ def _check(study: Study, number: int, trial: int | None) -> tuple[Case, int]:
 
 
 def _defaults(study: Study) -> list[tuple[Case, int]]:
-    grids = [outcome for outcome in study.outcomes if outcome.case.map]
+    grids = [outcome for outcome in study.drawn or study.outcomes if outcome.case.map]
     kinds = group(grids, lambda outcome: (outcome.case.model, outcome.case.skips))
     best: list[Outcome] = [max(each, key=lambda o: o["return"].mean()) for each in kinds.values()]
     return [(outcome.case, int(outcome.trials[0])) for outcome in best[:_MOST_BY_DEFAULT]]
@@ -144,45 +156,58 @@ def _view(episode: _Episode) -> NDArray[np.int64]:
     return np.array([low, high])
 
 
-def _draw(episode: _Episode) -> Figure:
+def _draw(episode: _Episode, layout: Layout) -> Figure:
     last = len(episode.skipped) - 1
     traced = not episode.beliefs.empty
     steps = sorted({round(s) for s in np.linspace(0, last, _SNAPSHOTS)}) if traced else [last]
     view = _view(episode)
     width, height = view[1] - view[0] + 1
     wide = width > 1.5 * height or episode.target.any()
-    across = min(len(steps), 1 if width > 5 * height else 2 if wide else 4)
+    narrow = layout.ems_across < 45
+    across = min(
+        len(steps), 1 if width > (2 if narrow else 5) * height else 2 if wide or narrow else 4
+    )
     down = -(-len(steps) // across)
-    cell = min(0.4, 8.2 / (across * width), 6 / (down * height))
-    size = (max(6.5, across * (width * cell + 0.35) + 0.8), down * (height * cell + 0.6) + 1.0)
+    # In ems: the ticks beside and below a panel, its title, and the bar of colours.
+    room = (layout.ems_across - 7 * traced) / across - 3
+    cell = min(3.5, room / width, (0.75 * layout.ems_down / down - 4.5) / height)
+    points = cell * layout.font_size
+    size = layout.width, max(down * (height * cell + 4.5), 15 * traced) * layout.em
     figure = Figure(figsize=size, layout="compressed")
     panels = [figure.add_subplot(down, across, i + 1) for i in range(len(steps))]
     handles: dict[str, Any] = {}
     for axes, step in zip(panels, steps, strict=True):
-        handles |= _draw_map(axes, episode, view, 72 * cell)
-        handles |= _draw_path(axes, episode, step, 72 * cell)
+        handles |= _draw_map(axes, episode, view, points)
+        handles |= _draw_path(axes, episode, step, points)
         belief = episode.beliefs[episode.beliefs["step"] == step]
         shades = np.full((height, width), np.nan)
         inside = belief[belief["x"].between(*view[:, 0]) & belief["y"].between(*view[:, 1])]
         shades[inside["y"] - view[0, 1], inside["x"] - view[0, 0]] = inside["probability"]
         edges = [np.arange(low, high + 2) - 0.5 for low, high in view.T]
         mesh = axes.pcolormesh(*edges, shades, cmap=_BELIEF, norm=PowerNorm(0.5, 0, 1), zorder=0)
-        axes.set_title(f"Step {step}" + (", skipped" if episode.skipped[step] else ""))
+        axes.set_title(f"Step {step}" + _skipped_mark(episode, step, width * cell))
     if traced:
         label = "Belief about the target" if episode.target.any() else "Belief"
-        figure.colorbar(mesh, ax=panels, label=label, shrink=0.85, ticks=[0, 0.1, 0.5, 1])
-    return _finish(figure, episode, handles)
+        figure.colorbar(
+            mesh, ax=panels, label=label, shrink=0.85, aspect=25, ticks=[0, 0.1, 0.5, 1]
+        )
+    return _finish(figure, episode, handles, layout)
+
+
+def _skipped_mark(episode: _Episode, step: int, room: float) -> str:
+    """A narrow panel goes without, since its path marks the step too."""
+    return ", skipped" if episode.skipped[step] and room > 9 else ""
 
 
 def _is_on_a_line(episode: _Episode) -> bool:
     return len(episode.case.map) == 1 and not episode.target.any() and not episode.skipped.any()
 
 
-def _draw_line(episode: _Episode) -> Figure:
+def _draw_line(episode: _Episode, layout: Layout) -> Figure:
     """A map of one row leaves an axis free for the steps."""
     (low, _), (high, _) = _view(episode)
     steps = len(episode.skipped)
-    figure = Figure(figsize=(6.5, 3.8))
+    figure = Figure(figsize=(layout.width, 22 * layout.em))
     axes = figure.add_subplot()
     handles: dict[str, Any] = {}
     if not episode.beliefs.empty:
@@ -200,15 +225,17 @@ def _draw_line(episode: _Episode) -> Figure:
     axes.set(xlabel="Step", ylabel="Cell", ylim=(low - 0.5, high + 0.5))
     axes.grid(False)
     for axis in (axes.xaxis, axes.yaxis):
-        style.set_ticks(axis, _units.count)
-    return _finish(figure, episode, handles)
+        scales.set_ticks(axis, _units.count)
+    return _finish(figure, episode, handles, layout)
 
 
-def _finish(figure: Figure, episode: _Episode, handles: dict[str, Any]) -> Figure:
-    figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=5)
-    title = f"{episode.case.model}: {episode.case.name}"
-    outcome = f"trial {episode.trial}, return {_units.number(episode.value)}"
-    figure.suptitle(f"{escape.label(title, 70, lines=1)}; {outcome}")
+def _finish(figure: Figure, episode: _Episode, handles: dict[str, Any], layout: Layout) -> Figure:
+    height = legend_below(figure, handles, layout)
+    if layout.titles:
+        title = text.fit(_title(episode), layout.ems_across - 1, 3)
+        figure.suptitle(title)
+        height += text.lines(title) * text.LINE + 0.8
+    figure.set_figheight(figure.get_figheight() + height * layout.em)
     return figure
 
 
@@ -238,7 +265,7 @@ def _draw_map(
     axes.grid(False)
     axes.spines[:].set_visible(True)
     for axis in (axes.xaxis, axes.yaxis):
-        style.set_ticks(axis, _units.count)
+        scales.set_ticks(axis, _units.count)
     return handles
 
 

@@ -1,25 +1,28 @@
 """Return: by case, against time, step by step, and in a table for each model."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from atpomdp import _columns as columns
 from atpomdp import _units
 from atpomdp._cases import Case, group
 from atpomdp._document import Column, Section, Table
-from atpomdp._render import escape, plots, style
-from atpomdp._sections.common import estimator_note, line_styles, tag, warm_start_note
+from atpomdp._optimum import Optimum
+from atpomdp._render import escape, scales, style
+from atpomdp._render.bands import Band, draw_band
+from atpomdp._render.panels import MOST_LINES, Legend, Panel, numbered, pack, panel_chart
+from atpomdp._render.rows import Measure, row_chart
+from atpomdp._sections.common import bands, estimator_note, optimum_note, tag, warm_start_note
 from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Pair, Study
 
 _LINES_IN_PANEL = 8
-_NAMED_POINTS = 12
-
-_Panel = tuple[str, Sequence[Outcome]]  # a title, and the cases drawn under it
+_MARKERS_ON_LINE = 4
 
 
 @dataclass(frozen=True)
@@ -29,35 +32,50 @@ class _Reward:
     so_far: Estimate
 
 
-def section(study: Study) -> Section:
+def section(study: Study, optima: Mapping[str, Optimum], folded: bool) -> Section:
     curves = {outcome: _curve(study, outcome) for outcome in study.outcomes}
     contests = [outcomes for outcomes in study.by_model.values() if len(outcomes) > 1]
-    warm = warm_start_note(study.outcomes)
+    notes = optimum_note(optima) + warm_start_note(study.outcomes)
+    known = bands(optima)
+    timed = {
+        model: _points([each for each in outcomes if each["plan_seconds"].any()])
+        for model, outcomes in study.drawn_by_model.items()
+        if len(outcomes) > 1
+    }
     charts = [
-        *plots.row_charts(
+        row_chart(
             "return",
-            "Mean discounted return." + estimator_note(study.outcomes) + warm,
-            study.outcomes,
+            "Mean discounted return." + estimator_note(study.outcomes) + notes,
+            study.drawn,
             tag,
-            [plots.Measure(columns.RETURN)],
+            [Measure(columns.RETURN, bands=known)],
         ),
-        *plots.panel_charts(
+        panel_chart(
             "return-time",
-            "Return against the time that it took. Up and to the left is better." + warm,
-            [each for each in contests if any(o["plan_seconds"].any() for o in each)],
-            _draw_against_time,
+            "Return against the time that it took. Up and to the left is better." + notes,
+            [
+                Panel(model, partial(_draw_against_time, kinds, known.get(model)), kinds)
+                for model, kinds in timed.items()
+                if kinds
+            ],
         ),
-        *plots.panel_charts(
+        panel_chart(
             "cumulative-reward",
             "Mean discounted reward so far, as it was paid. An episode that has ended keeps its "
-            "return." + warm,
+            "return. Each line has its markers at other places, so that equal lines all show."
+            + warm_start_note(study.outcomes),
             [
-                panel
-                for outcomes in study.by_model.values()
+                Panel(
+                    title,
+                    partial(_draw_curves, {o: curves[o] for o in part}),
+                    [str(o.case.title) for o in part],
+                )
+                for model, outcomes in study.drawn_by_model.items()
                 if any(outcome["steps"].max(initial=0) > 1 for outcome in outcomes)
-                for panel in _curve_panels(study, outcomes)
+                for title, part in numbered(
+                    model, pack(group(outcomes, study.family).values(), _LINES_IN_PANEL)
+                )
             ],
-            partial(_draw_curves, curves),
         ),
     ]
     by_step = Table[_Reward](
@@ -81,7 +99,9 @@ def section(study: Study) -> Section:
             "summary.csv says so, and that file has the plain mean too."
         )
     tables: list[Table[Any]] = [*_model_tables(contests), *([by_step] if by_step.rows else [])]
-    return Section("Return", summary, charts, tables)
+    few = all(len(outcomes) <= MOST_LINES for outcomes in study.drawn_by_model.values())
+    shown = [] if folded else ["return" if few else "return-time"]
+    return Section("Return", summary, charts, tables, shown=shown)
 
 
 def _curve(study: Study, outcome: Outcome) -> list[_Reward]:
@@ -120,53 +140,54 @@ def _ranking_columns(first: Outcome) -> list[Column[Outcome]]:
     ]
 
 
-def _curve_panels(study: Study, outcomes: Sequence[Outcome]) -> list[_Panel]:
-    model = outcomes[0].case.model
-    parts = plots.pack(group(outcomes, study.family).values(), _LINES_IN_PANEL)
-    return [
-        (f"{model} ({number} of {len(parts)})" if len(parts) > 1 else model, part)
-        for number, part in enumerate(parts, start=1)
-    ]
-
-
-def _draw_curves(curves: dict[Outcome, list[_Reward]], axes: Axes, panel: _Panel) -> None:
-    title, outcomes = panel
-    entries = []
-    for outcome, look in zip(outcomes, line_styles([o.colour for o in outcomes]), strict=True):
+def _draw_curves(curves: Mapping[Outcome, Sequence[_Reward]], axes: Axes) -> Legend:
+    legend = {}
+    looks = style.tell_apart([outcome.look for outcome in curves])
+    shade = min(0.15, 0.4 / len(curves))
+    places = _MARKERS_ON_LINE * len(curves)
+    for index, (outcome, look) in enumerate(zip(curves, looks, strict=True)):
         curve = [Estimate(0, 0, 0), *(point.so_far for point in curves[outcome])]
-        steps = range(len(curve))
-        (line,) = axes.plot(steps, [e.value for e in curve], markevery=1 + len(curve) // 12, **look)
+        steps, means = np.arange(len(curve)), [each.value for each in curve]
+        marked = (np.arange(index, places, len(curves)) + 1) * steps[-1] / places
+        (line,) = axes.plot(steps, means, markevery=[], **look.line())
+        # Markers go over every line, and not only over those that were drawn before them.
+        axes.plot(marked, np.interp(marked, steps, means), zorder=3, **look.point())
         lows, highs = [e.low for e in curve], [e.high for e in curve]
-        axes.fill_between(steps, lows, highs, color=outcome.colour, alpha=0.14, linewidth=0)
-        entries.append((line, outcome.case.name))
+        axes.fill_between(steps, lows, highs, color=look.colour, alpha=shade, linewidth=0)
+        legend[str(outcome.case.title)] = line
     axes.set(xlabel="Steps taken", ylabel="Discounted reward so far")
-    style.set_ticks(axes.xaxis, _units.count)
-    plots.set_title(axes, title)
-    plots.add_legend(axes, entries)
+    scales.set_ticks(axes.xaxis, _units.count)
+    return legend
 
 
-def _draw_against_time(axes: Axes, outcomes: Sequence[Outcome]) -> None:
-    timed = [outcome for outcome in outcomes if outcome["plan_seconds"].any()]
-    named = len(timed) <= _NAMED_POINTS
-    kinds = group(timed, lambda outcome: outcome.case.name if named else outcome.case.solver)
-    entries: list[tuple[Any, str]] = []
+def _points(outcomes: Sequence[Outcome]) -> dict[str, list[Outcome]]:
+    """A legend names each case if they are few, and otherwise each solver."""
+    if len(outcomes) <= _LINES_IN_PANEL:
+        return group(outcomes, lambda outcome: str(outcome.case.title))
+    labels = group(outcomes, lambda outcome: outcome.case.label)
+    return labels if len(labels) <= MOST_LINES else group(outcomes, lambda o: o.case.solver)
+
+
+def _draw_against_time(
+    kinds: Mapping[str, Sequence[Outcome]], optimum: Band | None, axes: Axes
+) -> Legend:
+    legend = {}
     ends: list[float] = []
-    for index, (name, members) in enumerate(kinds.items()):
+    looks = style.tell_apart([members[0].look for members in kinds.values()])
+    for (name, members), look in zip(kinds.items(), looks, strict=True):
         times = [outcome.per_step("plan_seconds") for outcome in members]
         returns = [outcome.mean("return") for outcome in members]
         bars = axes.errorbar(
             [time.value for time in times],
             [each.value for each in returns],
-            plots.whiskers(returns),
-            plots.whiskers(times),
-            style.MARKERS[index % len(style.MARKERS)],
-            color=members[0].colour,
-            elinewidth=1 if named else 0.5,
-            markersize=5.5 if named else 4,
+            scales.whiskers(returns),
+            scales.whiskers(times),
+            elinewidth=0.6,
+            # Points cannot be moved apart here, so they are outlines, which hide nothing.
+            **look.point() | {"mfc": "none" if look.hollow else (look.colour, 0.45)},
         )
-        entries.append((bars.lines[0], name))
-        ends += [end for time in times for end in (time.low, time.value, time.high)]
-    plots.set_log_x(axes, ends, columns.DECISION_TIME.heading, _units.duration)
-    axes.set_ylabel(columns.RETURN.heading)
-    plots.set_title(axes, outcomes[0].case.model)
-    plots.add_legend(axes, entries)
+        legend[name] = bars.lines[0]
+        ends += scales.ends(times)
+    scales.set_log_x(axes, ends, _units.duration)
+    axes.set(xlabel=columns.DECISION_TIME.heading, ylabel=columns.RETURN.heading)
+    return legend | draw_band(axes, optimum, "y")

@@ -5,6 +5,7 @@ from typing import Any
 
 from atpomdp import _mixing, _units
 from atpomdp._document import Column, Document, Listing, Section, Table
+from atpomdp._prose import listed
 from atpomdp._results import Results, Run
 
 Record = dict[Hashable, Any]
@@ -31,7 +32,7 @@ def start_document(results: Results) -> Document:
             )
     document.warnings += _mixing.warnings(results)
     if cases := _certified_among_legal(results):
-        document.warnings.append(f"Certified among legal actions only: {'; '.join(cases)}.")
+        document.warnings.append(f"Certified among legal actions only: {listed(cases, 6)}.")
     if failed := len(results.failures):
         document.warnings.append(
             f"Failed trials: {failed:,}. No mean includes them; failures.csv gives their causes."
@@ -49,7 +50,12 @@ def failure_section(results: Results) -> Section | None:
         [
             _field("case", "Case", _units.count),
             Column("model", "Model", lambda row: cases[row["case"]].model),
-            Column("solver", "Solver", lambda row: cases[row["case"]].name),
+            Column(
+                "solver",
+                "Solver",
+                lambda row: cases[row["case"]].name,
+                reads=lambda row: str(cases[row["case"]].title),
+            ),
             _field("trial", "Trial", _units.count),
             Column("seed", "Seed", lambda row: str(row["seed"])),
             _field("cause", "Cause"),
@@ -99,7 +105,7 @@ def _certified_among_legal(results: Results) -> list[str]:
     for read in results._slices("steps"):
         if (restricted := read("restricted") == 1).any():
             cases.update(read("case")[restricted & (read("certified") == 1)].tolist())
-    return [f"{case.name} on {case.model}" for case in results._cases if case.index in cases]
+    return [f"{case.label} on {case.model}" for case in results._cases if case.index in cases]
 
 
 def _field(key: str, heading: str, unit: _units.Unit = _units.number) -> Column[Record]:

@@ -1,15 +1,16 @@
 """Speed-up and efficiency against the ideal, and each rank's busy time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from atpomdp import _units
 from atpomdp._document import Column, Section, Table
-from atpomdp._render import plots, style
+from atpomdp._render import scales, style, tidy
+from atpomdp._render.panels import Legend, Panel, panel_chart
 from atpomdp._scaling import Point, ScalingStudy
 from atpomdp._statistics import Floats
 
@@ -24,25 +25,24 @@ class _Row:
 def section(studies: Sequence[ScalingStudy]) -> Section | None:
     if not studies:
         return None
-    panels = [
-        [_Row(each, point, point.busy_seconds()) for point in each.points] for each in studies
-    ]
-    rows = [row for panel in panels for row in panel]
+    rows = [row for study in studies for row in _rows(study)]
+
+    def panels(draw: Callable[[ScalingStudy, Axes], Legend]) -> list[Panel]:
+        return [Panel(study.name.capitalize(), partial(draw, study)) for study in studies]
+
     charts = [
-        *plots.panel_charts(
+        panel_chart(
             "scaling-speedup",
             "Work done a second, relative to the smallest run.",
-            studies,
-            _draw_speedup,
+            panels(_draw_speedup),
         ),
-        *plots.panel_charts(
-            "scaling-efficiency", "Speed-up as a share of the ideal.", studies, _draw_efficiency
+        panel_chart(
+            "scaling-efficiency", "Speed-up as a share of the ideal.", panels(_draw_efficiency)
         ),
-        *plots.panel_charts(
+        panel_chart(
             "scaling-busy",
             "The time that each rank spent in trials, one bar a rank, under the run's wall time.",
-            panels,
-            _draw_busy,
+            panels(_draw_busy),
         ),
     ]
     run = [
@@ -86,41 +86,55 @@ def section(studies: Sequence[ScalingStudy]) -> Section | None:
         "the trials, without start-up. Each point is one run, so it has no interval. Of these "
         f"runs, the other sections describe {studies[0].points[0].file.path.name} alone."
     )
-    return Section("Scaling", summary, charts, [scaling, busy])
+    findings = [" ".join(map(_tell, studies))]
+    shown = ["scaling-speedup"]
+    return Section("Scaling", summary, charts, [scaling, busy], findings=findings, shown=shown)
+
+
+def _rows(study: ScalingStudy) -> list[_Row]:
+    return [_Row(study, point, point.busy_seconds()) for point in study.points]
+
+
+def _tell(study: ScalingStudy) -> str:
+    first, last = study.points[0], study.points[-1]
+    return (
+        f"In {study.kind} scaling, {study.count(last):,} {study.over} work "
+        f"{_units.factor(study.speedup(last))} as fast as {study.count(first):,}, which is "
+        f"{_units.percent(study.efficiency(last))} of the ideal."
+    )
 
 
 def _draw_against_ideal(
     axes: Axes, study: ScalingStudy, measured: list[float], ideal: list[float], unit: _units.Unit
-) -> None:
+) -> Legend:
     counts = [study.count(point) for point in study.points]
-    (best,) = axes.plot(counts, ideal, "--", color=style.MUTED, linewidth=1)
     (line,) = axes.plot(counts, measured, "o-", color=style.BLUE)
-    for place in list(zip(counts, measured, strict=True))[1:]:
-        axes.annotate(unit(place[1]), place, (0, -13), textcoords="offset points", ha="center")
-    plots.set_log_x(axes, counts, study.over.capitalize(), _units.count)
-    axes.set_xticks(counts)
-    plots.set_title(axes, study.name.capitalize())
-    plots.add_legend(axes, [(line, "measured"), (best, "ideal")])
+    (best,) = axes.plot(counts, ideal, "--", color=style.INK, linewidth=0.9)
+    for point in list(zip(counts, measured, strict=True))[1:]:
+        tidy.name_point(axes, unit(point[1]), point)
+    scales.set_log_x(axes, counts, _units.count)
+    axes.set(xticks=counts, xlabel=study.over.capitalize())
+    return {"measured": line, "ideal": best}
 
 
-def _draw_speedup(axes: Axes, study: ScalingStudy) -> None:
+def _draw_speedup(study: ScalingStudy, axes: Axes) -> Legend:
     measured, ideal = list(map(study.speedup, study.points)), list(map(study.ideal, study.points))
-    _draw_against_ideal(axes, study, measured, ideal, _units.factor)
-    axes.set_ylim(style.log_limits(measured + ideal))
-    axes.set(yscale="log", ylabel="Speed-up" if study.kind == "strong" else "Scaled speed-up")
-    style.set_ticks(axes.yaxis, _units.factor)
+    legend = _draw_against_ideal(axes, study, measured, ideal, _units.factor)
+    scales.set_log_y(axes, measured + ideal, _units.factor)
+    axes.set_ylabel("Speed-up" if study.kind == "strong" else "Scaled speed-up")
+    return legend
 
 
-def _draw_efficiency(axes: Axes, study: ScalingStudy) -> None:
+def _draw_efficiency(study: ScalingStudy, axes: Axes) -> Legend:
     measured = list(map(study.efficiency, study.points))
-    _draw_against_ideal(axes, study, measured, [1.0] * len(measured), _units.percent)
+    legend = _draw_against_ideal(axes, study, measured, [1.0] * len(measured), _units.percent)
     axes.set(ylim=(0, 1.1 * max(measured)), ylabel="Parallel efficiency")
-    style.set_ticks(axes.yaxis, _units.percent)
+    scales.set_ticks(axes.yaxis, _units.percent)
+    return legend
 
 
-def _draw_busy(axes: Axes, rows: Sequence[_Row]) -> None:
-    study = rows[0].study
-    entries: list[tuple[Any, str]] = []
+def _draw_busy(study: ScalingStudy, axes: Axes) -> Legend:
+    rows = _rows(study)
     for place, row in enumerate(rows):
         ranks = len(row.busy)
         edges = place + np.linspace(-0.4, 0.4, ranks + 1)
@@ -128,10 +142,8 @@ def _draw_busy(axes: Axes, rows: Sequence[_Row]) -> None:
         if ranks <= 32:
             axes.vlines(edges[1:-1], 0, row.busy.max(), color="white", linewidth=0.7)
         wall = axes.hlines(row.point.seconds, place - 0.45, place + 0.45, color=style.INK)
-        entries = [(bars, "busy time of each rank"), (wall, "wall time")]
     axes.set_xticks(range(len(rows)), [str(study.count(row.point)) for row in rows])
     axes.set(xlabel=study.over.capitalize(), ylabel="Time", ylim=(0, None))
     axes.grid(False, axis="x")
-    style.set_ticks(axes.yaxis, _units.duration)
-    plots.set_title(axes, study.name.capitalize())
-    plots.add_legend(axes, entries)
+    scales.set_ticks(axes.yaxis, _units.duration)
+    return {"busy time of each rank": bars, "wall time": wall}

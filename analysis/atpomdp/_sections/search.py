@@ -1,15 +1,20 @@
 """What the search proved, what it cost, and how often it chose an optimal action."""
 
 import math
+from collections.abc import Sequence
 
 from atpomdp import _columns as columns
 from atpomdp import _statistics as statistics
 from atpomdp import _units
+from atpomdp._cases import group
 from atpomdp._document import Column, Section, Table
-from atpomdp._render.plots import Measure, row_charts
+from atpomdp._prose import listed, span
+from atpomdp._render.rows import Measure, row_chart
 from atpomdp._sections.common import tag
 from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Study
+
+_MOST_TOLD = 3
 
 _ESTIMATED = Column[Outcome](
     "estimated",
@@ -53,18 +58,19 @@ def section(study: Study) -> Section | None:
     separated = [Measure(columns.CERTIFIED, "share")]
     if any(outcome.total("estimated") for outcome in outcomes):
         separated.append(Measure(_ESTIMATED, "share"))
+    drawn = [outcome for outcome in study.drawn if any(map(outcome.total, work))]
     charts = [
-        *row_charts(
+        row_chart(
             "certified",
             "The share of decisions in which an action separated, and the edges closed for it.",
-            [o for o in outcomes if any(map(o.total, ("certified", "estimated", "closed_edges")))],
+            [o for o in drawn if any(map(o.total, ("certified", "estimated", "closed_edges")))],
             tag,
             [*separated, Measure(_EDGES, "log")],
         ),
-        *row_charts(
+        row_chart(
             "memory",
             "The memory of the search tree, as the solver counts it.",
-            [outcome for outcome in outcomes if outcome.total("node_bytes")],
+            [outcome for outcome in drawn if outcome.total("node_bytes")],
             tag,
             [Measure(_NODE_BYTES, "log"), Measure(peak, "log")],
         ),
@@ -77,10 +83,37 @@ def section(study: Study) -> Section | None:
         outcomes,
     )
     summary = (
-        "A decision is certified when true bounds separate its action. Separation by sampled "
-        "bounds is only estimated. Intervals allow for the dependence between the steps of a trial."
+        "An action is separated when its lower bound reaches every other action's upper bound. "
+        "With true bounds the decision is then certified, or proved best, and with sampled bounds "
+        "it is only estimated. A closed edge is one at which the search branched on the "
+        "observation."
     )
-    return Section("Search", summary, charts, [table])
+    return Section("Search", summary, charts, [table], findings=_findings(drawn))
+
+
+def _findings(outcomes: Sequence[Outcome]) -> list[str]:
+    provers = [each for each in outcomes if not each.estimated and each.total("steps")]
+    # The adaptive solvers come first: a full tree that is not cut off proves everything.
+    by_solver = group(sorted(provers, key=lambda o: not o.case.baseline), lambda o: o.case.label)
+    told = [_tell(label, own) for label, own in list(by_solver.items())[:_MOST_TOLD]]
+    if any(each.total("certified") < each.total("steps") for each in provers):
+        told.append("In the other decisions, the search ended before it had a proof.")
+    return [" ".join(told)] if told else []
+
+
+def _tell(label: str, outcomes: Sequence[Outcome]) -> str:
+    shares = {
+        model: sum(o.total("certified") for o in own) / sum(o.total("steps") for o in own)
+        for model, own in group(outcomes, lambda outcome: outcome.case.model).items()
+    }
+    alike = group(shares, lambda model: _units.percent(shares[model]))
+    first, *rest = alike
+    where = f"{first} of its decisions on {listed(alike[first], 3)}"
+    if len(rest) > 1:
+        where = f"{span(shares.values(), _units.percent)} of its decisions, by model"
+    elif rest:
+        where += f", and {rest[0]} on {listed(alike[rest[0]], 3)}"
+    return f"{label} certifies {where}."
 
 
 def agreement_section(study: Study) -> Section | None:
@@ -97,7 +130,8 @@ def agreement_section(study: Study) -> Section | None:
         Column[Outcome]("optimal", "Optimal", lambda row: row.total("optimal"), _units.count),
     ]
     caption = "How often the chosen action was exactly optimal."
-    charts = row_charts("agreement", caption, audited, tag, [Measure(_AGREEMENT, "share")])
+    drawn = [outcome for outcome in audited if outcome in study.drawn] or audited
+    charts = [row_chart("agreement", caption, drawn, tag, [Measure(_AGREEMENT, "share")])]
     fields = [*columns.IDENTITY, columns.TRIALS, *counts, _AGREEMENT]
     summary = "The audit plans each decision again, exactly. Intervals are clustered by trial."
     return Section("Agreement", summary, charts, [Table("agreement", caption, fields, audited)])

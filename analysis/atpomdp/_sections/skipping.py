@@ -1,6 +1,6 @@
 """Skipping replanning: how often, at what cost, whether rightly, and on which bounds."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -8,8 +8,12 @@ from matplotlib.axes import Axes
 
 from atpomdp import _columns as columns
 from atpomdp import _units
+from atpomdp._cases import group
 from atpomdp._document import Column, Section, Table
-from atpomdp._render import plots, style
+from atpomdp._prose import listed, span
+from atpomdp._render import style
+from atpomdp._render.panels import Legend, Panel, panel_chart
+from atpomdp._render.rows import Measure, row_chart
 from atpomdp._sections.bounds import ActionBounds, draw_bounds
 from atpomdp._sections.common import bounds_kind, tag
 from atpomdp._statistics import Estimate
@@ -56,6 +60,11 @@ class _Decision:
     action: int
     skipped: bool
 
+    @property
+    def title(self) -> str:
+        case, state = self.rows[0].case, "skipped" if self.skipped else "planned"
+        return f"{case.model}, step {self.step} of trial {self.trial}: {state}\n{case.title}"
+
 
 def section(study: Study) -> Section | None:
     skipping = [outcome for outcome in study.outcomes if outcome.case.skips]
@@ -65,26 +74,28 @@ def section(study: Study) -> Section | None:
     plain = {pair.reference for pair in pairs.values()}
     both = [outcome for outcome in study.outcomes if outcome.case.skips or outcome in plain]
     charts = [
-        *plots.row_charts(
+        row_chart(
             "skipping",
             "The share of steps taken without replanning. The first step is always planned.",
             skipping,
             tag,
-            [plots.Measure(column, "share") for column in _SHARES],
+            [Measure(column, "share") for column in _SHARES],
         ),
-        *plots.row_charts(
+        row_chart(
             "skipping-time",
             "Time per episode, with and without skipping. Checks run while an action executes.",
             both,
             tag,
-            [plots.Measure(_TIMES[i], reference=0) for i in (0, 1, 3)],
+            [Measure(_TIMES[i], reference=0) for i in (0, 1, 3)],
         ),
-        *plots.panel_charts(
+        panel_chart(
             "skipping-bounds",
-            "Left: the bounds at a planned step. Right: the bounds that let the next step skip "
-            "replanning. The dashed line is the lower bound of the action taken.",
-            _examples(study, [outcome for outcome in skipping if outcome.total("skipped")]),
-            _draw,
+            "The bounds at a planned step, and then those that let the next step skip replanning. "
+            "The dashed line is the lower bound of the action taken.",
+            [
+                Panel(each.title, partial(_draw, each))
+                for each in _examples(study, [o for o in skipping if o.total("skipped")])
+            ],
         ),
     ]
     audit = (_count("audited_skips", "Skips audited"), _count("wrong_skips", "Wrong skips"))
@@ -111,7 +122,34 @@ def section(study: Study) -> Section | None:
             both,
         ),
     ]
-    return Section("Skipping replanning", _audit_summary(skipping), charts, tables)
+    audited = _audit_summary(skipping)
+    summary = (
+        "While an action runs, a check tries to settle the next one, so that the next step can "
+        "skip planning. An audit plans a skipped step after all, to see if it was right. " + audited
+    )
+    findings = [" ".join([*_tell(skipping, pairs), audited])]
+    title = "Skipping replanning"
+    return Section(title, summary, charts, tables, findings=findings, shown=["skipping"])
+
+
+def _tell(skipping: Sequence[Outcome], pairs: Mapping[Outcome, Pair]) -> Iterator[str]:
+    later = [outcome for outcome in skipping if outcome.total("later_steps")]
+    for rule, own in group(later, lambda outcome: str(outcome.case.settings["skip"])).items():
+        shares = [each.share("skipped", of="later_steps").value for each in own]
+        waiting, computing = (
+            [1 / ratio for o in own if o in pairs and (ratio := pairs[o].speedup(column).value) > 0]
+            for column in ("plan_seconds", "compute_seconds")
+        )
+        name = f"The {'unsound ' * (rule == 'published')}rule {rule}"
+        where = listed((each.case.model for each in own), 3)
+        share = span(shares, _units.percent)
+        sentence = f"{name} skips planning at {share} of the steps after the first on {where}"
+        if waiting and computing:
+            sentence += (
+                f", which leaves {span(waiting, _units.percent)} of the waiting and takes "
+                f"{span(computing, _units.factor)} the computing"
+            )
+        yield sentence + "."
 
 
 def _audit_summary(outcomes: Sequence[Outcome]) -> str:
@@ -119,7 +157,8 @@ def _audit_summary(outcomes: Sequence[Outcome]) -> str:
     wrong = sum(outcome.total("wrong_skips") for outcome in outcomes)
     if not audited:
         return "No skip was audited, so these results do not say whether any was wrong."
-    return f"Of {audited:,} audited skips, {wrong:,} took an action that was not optimal."
+    count = f"{wrong:,}" if wrong else "none"
+    return f"Of {audited:,} audited skips, {count} took an action that was not optimal."
 
 
 def _examples(study: Study, outcomes: Sequence[Outcome]) -> list[_Decision]:
@@ -145,16 +184,11 @@ def _examples(study: Study, outcomes: Sequence[Outcome]) -> list[_Decision]:
     return decisions
 
 
-def _draw(axes: Axes, decision: _Decision) -> None:
-    _, bars = draw_bounds(axes, decision.rows)
-    outcome = decision.rows[0].outcome
-    kind = bounds_kind(outcome)
-    state = "skipped" if decision.skipped else "planned"
-    entries = [(bars, f"{kind} bounds at step {decision.step} of trial {decision.trial}: {state}")]
+def _draw(decision: _Decision, axes: Axes) -> Legend:
+    _, bar = draw_bounds(axes, decision.rows)
+    legend: Legend = {f"{bounds_kind(decision.rows[0].outcome)} bounds": bar}
     for row in decision.rows:
         if row.action == decision.action:
             line = axes.axhline(row.lower.value, color=style.INK, linewidth=0.9, linestyle="--")
-            name = outcome.case.action_name(row.action)
-            entries.append((line, f"lower bound of the action taken: {name}"))
-    plots.set_title(axes, outcome.case.model, outcome.case.name)
-    plots.add_legend(axes, entries)
+            legend[f"lower bound of the action taken: {row.case.action_name(row.action)}"] = line
+    return legend

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -11,9 +11,11 @@ from matplotlib.axes import Axes
 from atpomdp import _columns as columns
 from atpomdp import _statistics as statistics
 from atpomdp import _units
-from atpomdp._cases import Case, group
+from atpomdp._cases import Case
 from atpomdp._document import Column, Section, Table
-from atpomdp._render import plots, style
+from atpomdp._prose import span
+from atpomdp._render import scales, tidy
+from atpomdp._render.panels import Legend, Panel, panel_chart
 from atpomdp._sections.common import bounds_kind
 from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Study
@@ -38,12 +40,8 @@ class _Pattern:
 
 
 def section(study: Study) -> Section | None:
-    patterns = [pattern for outcome in study.outcomes if (pattern := _measure(study, outcome))]
-    alike = group(
-        patterns,
-        lambda p: (p.case.run, p.case.model, p.case.solver, p.case.settings_without("topology")),
-    )
-    sweeps = [members for members in alike.values() if len(members) > 1]
+    measured = [[_measure(study, each) for each in sweep] for sweep in study.topology_sweeps]
+    sweeps = [known for each in measured if len(known := list(filter(None, each))) > 1]
     if not sweeps:
         return None
     table = Table[_Pattern](
@@ -58,13 +56,26 @@ def section(study: Study) -> Section | None:
         ],
         [pattern for sweep in sweeps for pattern in sweep],
     )
-    caption = "Bound gap against time. The line joins the patterns that no other beats in both."
+    caption = (
+        "Bound gap against time. The line joins the patterns that no other beats in both. A "
+        "pattern is named where there is room."
+    )
     summary = (
-        "A pattern has a letter for each step after a decision: c is closed, and o is open. The "
+        "A topology says where a tree branches on the observation, at a closed edge, and where it "
+        "does not, at an open one. A pattern has a c or an o for each step after a decision. The "
         "gap is the upper minus the lower bound at the first step, averaged over the actions."
     )
-    charts = plots.panel_charts("topology", caption, sweeps, _draw)
-    return Section("Topologies", summary, charts, [table])
+    panels = [Panel(sweep[0].case.model, partial(_draw, sweep)) for sweep in sweeps]
+    chart = panel_chart("topology", caption, panels)
+    if study.drawn:
+        return Section("Topologies", summary, [chart], [table])
+    patterns = [pattern for sweep in sweeps for pattern in sweep]
+    finding = (
+        f"Over {len(patterns):,} fixed topologies, the gap between the bounds is "
+        f"{span((p.gap.value for p in patterns), _units.number)}, and a decision takes "
+        f"{span((p.time.value for p in patterns), _units.duration)}."
+    )
+    return Section("Topologies", summary, [chart], [table], findings=[finding], shown=[chart.name])
 
 
 def _measure(study: Study, outcome: Outcome) -> _Pattern | None:
@@ -86,50 +97,30 @@ def _front(patterns: Sequence[_Pattern]) -> list[_Pattern]:
     return front
 
 
-def _draw(axes: Axes, patterns: Sequence[_Pattern]) -> None:
+def _draw(patterns: Sequence[_Pattern], axes: Axes) -> Legend:
     first, front = patterns[0], _front(patterns)
     times, gaps = [p.time for p in patterns], [p.gap for p in patterns]
-    colour = first.outcome.colour
+    look = first.outcome.look
     points = axes.errorbar(
         [time.value for time in times],
         [gap.value for gap in gaps],
-        plots.whiskers(gaps),
-        plots.whiskers(times),
-        "o",
-        color=colour,
-        elinewidth=0.8,
+        scales.whiskers(gaps),
+        scales.whiskers(times),
+        elinewidth=0.6,
+        **look.point() | {"mfc": (look.colour, 0.45)},
     )
-    axes.plot([p.time.value for p in front], [p.gap.value for p in front], color=colour, alpha=0.4)
-    name = first.case.name.replace(f", topology {first.letters}", "")
-    entries: list[tuple[Any, str]] = [(points.lines[0], name)]
-    ends = [end for time in times for end in (time.low, time.value, time.high)]
-    if first.baseline:
-        ends.append(first.baseline.mean("first_seconds").value)
-        line = axes.axvline(ends[-1], color=first.baseline.colour, linestyle="--")
-        entries.append((line, first.baseline.case.name))
-    plots.set_log_x(axes, ends, "Time of the first decision", _units.duration)
-    axes.margins(y=0.12)
+    line = [p.time.value for p in front], [p.gap.value for p in front]
+    axes.plot(*line, color=look.colour, alpha=0.4)
+    legend: Legend = {first.case.title.without("topology"): points.lines[0]}
+    ends = scales.ends(times)
+    if baseline := first.baseline:
+        ends.append(baseline.mean("first_seconds").value)
+        mark = axes.axvline(ends[-1], color=baseline.look.colour, linestyle="--")
+        legend[str(baseline.case.title)] = mark
+    scales.set_log_x(axes, ends, _units.duration)
+    axes.margins(y=0.14)
+    axes.set_xlabel("Time of the first decision")
     axes.set_ylabel("Estimated bound gap" if first.outcome.estimated else "Bound gap")
-    _name_points(axes, [*front, *(patterns if len(patterns) <= _ALL_NAMED else [])])
-    plots.set_title(axes, first.case.model)
-    plots.add_legend(axes, entries)
-
-
-def _name_points(axes: Axes, patterns: Sequence[_Pattern]) -> None:
-    """Writes each name above or below its point, or leaves it out if both places are taken."""
-    axes.autoscale_view()
-    to_axes = axes.transData + axes.transAxes.inverted()
-    taken: list[tuple[float, float]] = []
-    for pattern in dict.fromkeys(patterns):
-        x, y = to_axes.transform((pattern.time.value, pattern.gap.value))
-        width = 0.02 * len(pattern.letters) + 0.01
-        for height in (y + 0.05, y - 0.055):
-            if all(abs(x - u) > width or abs(height - v) > 0.05 for u, v in taken):
-                taken.append((x, height))
-                place: dict[str, Any] = {
-                    "ha": "center",
-                    "va": "center",
-                    "transform": axes.transAxes,
-                }
-                axes.text(x, height, pattern.letters, size=7.5, color=style.INK, **place)
-                break
+    for each in dict.fromkeys([*front, *(patterns if len(patterns) <= _ALL_NAMED else [])]):
+        tidy.name_point(axes, each.letters, (each.time.value, each.gap.value))
+    return legend

@@ -1,0 +1,131 @@
+"""Which solver returns the most on each model, in equal time where the results allow it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from atpomdp import _statistics as statistics
+from atpomdp._cases import NO_LIMIT, group
+from atpomdp._statistics import Estimate, Sample
+from atpomdp._study import Outcome, Pair, Study
+
+# With fewer, a rare bad episode is often missed, and the interval is then far too narrow.
+FEWEST_TRIALS = 10
+
+_FINALISTS = 16
+
+
+class Verdict(StrEnum):
+    SHOWN = "shown best"
+    TIED = "tied"
+    OPEN = "not resolved"
+    FEW = "too few trials"
+
+
+@dataclass(frozen=True)
+class Lead:
+    """How much more one case returns than its rival."""
+
+    rival: Outcome
+    margin: Estimate
+    trials: int
+
+    @property
+    def shown(self) -> bool:
+        return self.trials >= FEWEST_TRIALS and self.margin.low > 0
+
+    @property
+    def tied(self) -> bool:
+        return self.margin.low == self.margin.high == 0
+
+
+@dataclass(frozen=True)
+class Contest:
+    time: float  # the limit on a decision
+    best: Outcome
+    leads: list[Lead]  # over each rival, the narrowest first
+
+    @property
+    def model(self) -> str:
+        return self.best.case.model
+
+    @property
+    def closest(self) -> Lead:
+        return self.leads[0]
+
+    @property
+    def unbeaten(self) -> list[Lead]:
+        return [lead for lead in self.leads if not lead.shown]
+
+    @property
+    def verdict(self) -> Verdict:
+        if not self.unbeaten:
+            return Verdict.SHOWN
+        if all(lead.trials < FEWEST_TRIALS for lead in self.unbeaten):
+            return Verdict.FEW
+        return Verdict.TIED if all(lead.tied for lead in self.unbeaten) else Verdict.OPEN
+
+    def name(self, outcome: Outcome) -> str:
+        return outcome.case.title.without(*(["time"] if self.time != NO_LIMIT else []))
+
+
+def lead_over(own: Outcome, rival: Outcome) -> Lead:
+    """Paired by trial, unless the two met different worlds."""
+    if own.case.seed == rival.case.seed and len((pair := Pair(own, rival)).trials):
+        return Lead(rival, pair.difference(), len(pair.trials))
+    samples = Sample.of(own["return"]), Sample.of(rival["return"])
+    return Lead(rival, statistics.unpaired_difference(*samples), min(s.count for s in samples))
+
+
+def find_contests(study: Study) -> list[Contest]:
+    return [
+        _judge(time, field)
+        for outcomes in study.drawn_by_model.values()
+        for time, field in _fields(outcomes).items()
+    ]
+
+
+def _fields(outcomes: Sequence[Outcome]) -> dict[float, Sequence[Outcome]]:
+    """The cases that compete at each time limit. A case with none joins wherever it fits."""
+    by_limit = group(outcomes, lambda outcome: float(outcome.case.settings.get("time", NO_LIMIT)))
+    free = by_limit.pop(NO_LIMIT, [])
+    fields: dict[float, Sequence[Outcome]] = {}
+    for time in sorted(by_limit):
+        field = by_limit[time] + [each for each in free if _seconds(each) <= time]
+        if len(field) > 1:
+            fields[time] = field
+    placed = {outcome for field in fields.values() for outcome in field}
+    if len(outcomes) > 1 and len(placed) < len(outcomes):
+        fields[NO_LIMIT] = outcomes
+    return fields
+
+
+def _seconds(outcome: Outcome) -> float:
+    return float(outcome["plan_seconds"].sum() / max(1, outcome["steps"].sum()))
+
+
+def _judge(time: float, field: Sequence[Outcome]) -> Contest:
+    """Each solver enters its best case. If there is only one solver, its cases compete."""
+    solvers = group(field, lambda outcome: (outcome.case.label, outcome.case.title.suffix))
+    entrants = [_leader(_seasoned(own)) for own in solvers.values()] if len(solvers) > 1 else field
+    best = _leader(entrants)
+    leads = [lead_over(best, rival) for rival in entrants if rival is not best]
+    return Contest(time, best, sorted(leads, key=lambda lead: lead.margin.value))
+
+
+def _seasoned(outcomes: Sequence[Outcome]) -> Sequence[Outcome]:
+    return [each for each in outcomes if len(each.trials) >= FEWEST_TRIALS] or outcomes
+
+
+def _leader(outcomes: Sequence[Outcome]) -> Outcome:
+    """The case whose narrowest lead is widest, and of equals the quickest.
+
+    That is the highest mean, unless some played fewer trials and so had other luck.
+    """
+    finalists = sorted(outcomes, key=lambda outcome: -outcome["return"].mean())[:_FINALISTS]
+
+    def standing(own: Outcome) -> tuple[float, float]:
+        leads = [lead_over(own, rival).margin.value for rival in finalists if rival is not own]
+        return min(leads, default=0), -_seconds(own)
+
+    return max(finalists, key=standing)

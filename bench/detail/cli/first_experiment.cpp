@@ -1,15 +1,12 @@
 #include <atpomdp/bench/detail/cli/first_experiment.hpp>
 
-#include <absl/strings/ascii.h>
-#include <absl/strings/str_replace.h>
 #include <fmt/format.h>
 #include <algorithm>
 #include <filesystem>
-#include <nlohmann/json.hpp>
 
 #include <atpomdp/bench/detail/run/summary.hpp>
+#include <atpomdp/bench/detail/spec/toml_text.hpp>
 #include <atpomdp/catalog/detail/names.hpp>
-#include <atpomdp/core/detail/text.hpp>
 
 namespace atpomdp::detail {
 namespace {
@@ -20,22 +17,6 @@ constexpr std::size_t kEntrantTrials = 120;
 constexpr std::size_t kFewestEntrantTrials = 5;
 // With more states than this, the tables of at-exact take longer than the whole experiment should.
 constexpr std::size_t kMostTabledStates = 50'000;
-
-// JSON's strings are TOML's, but for DEL. A no-break space would be read as a space.
-std::string toml_string(const std::string& text) {
-  try {
-    return absl::StrReplaceAll(nlohmann::json(text).dump(),
-                               {{"\x7f", "\\u007f"}, {"\xc2\xa0", "\\u00a0"}});
-  } catch (const nlohmann::json::type_error&) {
-    throw InputError{
-        fmt::format("an experiment cannot hold {}, which is not UTF-8", in_quotes(text))};
-  }
-}
-
-std::string toml_key(const std::string& name) {
-  const auto is_bare = [](char letter) { return absl::ascii_isalnum(letter) || letter == '_'; };
-  return !name.empty() && std::ranges::all_of(name, is_bare) ? name : toml_string(name);
-}
 
 // Whether it serves the model with nothing but the settings that the experiment gives.
 bool can_enter(const Catalog& catalog, const std::string& solver, const AnyModel& model) {

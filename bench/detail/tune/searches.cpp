@@ -1,11 +1,10 @@
 #include <atpomdp/bench/detail/tune/searches.hpp>
 
 #include <fmt/format.h>
-#include <toml++/toml.h>
 #include <algorithm>
-#include <sstream>
 
 #include <atpomdp/bench/detail/spec/sweep.hpp>
+#include <atpomdp/bench/detail/spec/toml_text.hpp>
 #include <atpomdp/catalog/catalog.hpp>
 #include <atpomdp/catalog/detail/names.hpp>
 
@@ -127,13 +126,6 @@ class SearchMaker {
   TrialRunner& runner_;
   const Experiment& experiment_;
 };
-
-std::string toml_string(const std::string& text) {
-  std::ostringstream out;
-  out << toml::toml_formatter{toml::value<std::string>{text},
-                              toml::format_flags::allow_unicode_strings};
-  return out.str();
-}
 
 }  // namespace
 

@@ -266,3 +266,12 @@ def test_the_panels_of_one_model_are_numbered():
 
 def test_a_name_cut_to_one_line_keeps_both_ends():
     assert escape.label("beacon with a long name, start 4,3", 16, lines=1) == "beacon w…art 4,3"
+
+
+def test_the_lower_bound_of_a_baseline_that_was_cut_off_is_not_called_its_value(tables):
+    for bounds, value in (([[2, 2]], 2), ([[-900, 900]], np.nan)):
+        experiment = Experiment()
+        experiment.case("at-exact", [[0], [1]], bounds=[[1, 3]])
+        experiment.case("exact", [[0], [1]], bounds=bounds)
+        found = tables(experiment.write("run.h5"))["bounds"]["baseline_value"][0]
+        assert found == pytest.approx(value, nan_ok=True)

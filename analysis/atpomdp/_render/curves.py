@@ -18,7 +18,7 @@ from atpomdp._statistics import Estimate
 _LOG_FROM = 8  # the ratio of the largest value to the smallest
 _SHIFT = 0.025  # between neighbouring lines, as a share of the axis
 _MOST_SHIFT = 0.62  # from the first line to the last, as a share of the gap between two ticks
-_LEADERS = 0.45  # with less than this share of the scale, the highest means get it all
+_LEADERS = 0.36  # with less than this share of the scale, the highest means get it all
 _STRIP = 0.11  # the share of a panel that holds what lies far below the rest
 
 

@@ -25,6 +25,8 @@ _PLACES = [
 def lay_out(figure: Figure) -> None:
     if engine := figure.get_layout_engine():
         engine.execute(figure)
+    for axes in figure.axes:
+        axes.apply_aspect()  # a map shrinks to keep its cells square
 
 
 def space_ticks(figure: Figure, turn: bool = True) -> None:

@@ -119,7 +119,9 @@ def _first_step(study: Study, outcome: Outcome) -> list[ActionBounds]:
         return []
     baseline = study.baselines[outcome].reference if outcome in study.baselines else None
     theirs = study.first_bounds.get(baseline.case.index) if baseline else None
-    values = {} if theirs is None else _means(theirs, "lower")
+    # A baseline that was cut off has bounds, and no value.
+    whole = theirs is not None and np.allclose(theirs["lower"], theirs["upper"], equal_nan=True)
+    values = _means(theirs, "lower") if theirs is not None and whole else {}
     lowers, uppers = _means(bounds, "lower"), _means(bounds, "upper")
     return [
         ActionBounds(
@@ -139,8 +141,8 @@ def _draw(rows: Sequence[ActionBounds], axes: Axes) -> Legend:
     shown, bar = draw_bounds(axes, rows)
     outcome, baseline = rows[0].outcome, rows[0].baseline
     legend: Legend = {f"{outcome.case.solver}: {bounds_kind(outcome)} bounds": bar}
-    if baseline:
-        values = [row.value for row in shown]
+    values = [row.value for row in shown]
+    if baseline and any(value.known for value in values):
         points = axes.errorbar(
             range(len(shown)),
             [each.value for each in values],

@@ -31,24 +31,24 @@ endfunction()
 set(ATPOMDP_TEST_SECONDS 900)
 
 # Declares the Boost.Test program NAME_tests: atpomdp_test(NAME SOURCES ... LIBRARIES ...).
-# Tests in a suite named `shared` read ../shared. They run apart, and are skipped without it.
+# The suites named in SHARED_SUITES read ../shared. Each runs apart, and is skipped without its files.
 function(atpomdp_test name)
   if(NOT ATPOMDP_TESTS)
     return()
   endif()
-  cmake_parse_arguments(ARG "SHARED_SUITE" "" "SOURCES;LIBRARIES" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES;SHARED_SUITES" ${ARGN})
   add_executable(${name}_tests ${ARG_SOURCES})
   atpomdp_compile_options(${name}_tests)
   target_link_libraries(${name}_tests PRIVATE ${ARG_LIBRARIES} atpomdp_test_main)
-  if(ARG_SHARED_SUITE)
-    get_filename_component(shared "${PROJECT_SOURCE_DIR}/../shared" ABSOLUTE)
-    add_test(NAME ${name} COMMAND ${name}_tests "--run_test=!shared")
-    add_test(NAME ${name}_shared COMMAND ${name}_tests --run_test=shared)
-    set_tests_properties(${name}_shared PROPERTIES ENVIRONMENT "ATPOMDP_SHARED=${shared}"
-                         SKIP_RETURN_CODE 77 TIMEOUT ${ATPOMDP_TEST_SECONDS})
-  else()
-    add_test(NAME ${name} COMMAND ${name}_tests)
-  endif()
+  set(without_them "")
+  foreach(suite IN LISTS ARG_SHARED_SUITES)
+    list(APPEND without_them "--run_test=!${suite}")
+    add_test(NAME ${name}_${suite} COMMAND ${name}_tests --run_test=${suite}
+             WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
+    set_tests_properties(${name}_${suite} PROPERTIES SKIP_RETURN_CODE 77
+                         TIMEOUT ${ATPOMDP_TEST_SECONDS})
+  endforeach()
+  add_test(NAME ${name} COMMAND ${name}_tests ${without_them})
   set_tests_properties(${name} PROPERTIES TIMEOUT ${ATPOMDP_TEST_SECONDS})
 endfunction()
 

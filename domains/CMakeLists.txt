@@ -14,7 +14,7 @@ target_link_libraries(atpomdp_domains
   PUBLIC atpomdp::core
   PRIVATE absl::flat_hash_map absl::flat_hash_set absl::strings fmt::fmt pugixml::pugixml)
 
-atpomdp_test(domains SHARED_SUITE
+atpomdp_test(domains SHARED_SUITES public_models reference
   SOURCES tests/benchmarks_test.cpp tests/built_in_test.cpp tests/pomdp_test.cpp tests/pomdpx_test.cpp
           tests/slips_test.cpp
   LIBRARIES atpomdp::domains fmt::fmt)

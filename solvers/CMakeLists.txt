@@ -36,7 +36,7 @@ list(JOIN calls ";\n" calls)
 configure_file(detail/built_in_solvers.hpp.in
                "${ATPOMDP_INCLUDE_DIR}/atpomdp/detail/built_in_solvers.hpp" @ONLY)
 
-atpomdp_test(solvers SHARED_SUITE
+atpomdp_test(solvers SHARED_SUITES reference
   SOURCES tests/bounds_test.cpp tests/exact_test.cpp tests/opponents_test.cpp tests/pomcp_test.cpp
           tests/reference_test.cpp tests/sparse_pft_test.cpp
   LIBRARIES atpomdp::solvers atpomdp::domains)

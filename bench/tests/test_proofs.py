@@ -1,6 +1,7 @@
 """Certificates and policies on the command line, and offline policies in experiments."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -12,7 +13,7 @@ from harness import ROOT, atpomdp, experiment, read, refusal, write
 from test_solve import interrupted_on_a_terminal
 
 FORMATS = ROOT / "bench/tests/formats"
-SHARED = ROOT.parent / "shared/models"
+SHARED = ROOT / os.environ.get("ATPOMDP_SHARED", "../shared") / "models"
 
 # Tiger's optimal vectors: listen, listen after one roar on either side, and open either door.
 TIGER_VECTORS = [
@@ -61,7 +62,7 @@ def checked(tmp_path, proof, *model):
 )
 def test_a_decision_checks_and_is_the_same_with_its_certificate(tmp_path, model, flags):
     if isinstance(model, Path) and not model.exists():
-        pytest.skip("../shared is absent")
+        pytest.skip(f"needs the public model file {model}")
     plan = ["plan", model, *flags.split(), "--json"]
     plain = json.loads(atpomdp(*plan).stdout)
     answer = json.loads(atpomdp(*plan, "--certificate", tmp_path / "proof.json").stdout)

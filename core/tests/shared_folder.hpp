@@ -7,13 +7,13 @@
 
 namespace atpomdp::testing {
 
-// A file of the reference material beside the checkout. Without that folder the test program ends
-// with the code that CTest reports as skipped.
-inline std::filesystem::path shared_file(const std::string& name) {
+// A file in `models` or `reference` of the folder beside the checkout. If the one that it is in is
+// absent, the test program ends with the code that CTest reports as skipped.
+inline std::filesystem::path shared_file(const std::filesystem::path& name) {
   const char* set = std::getenv("ATPOMDP_SHARED");
   const std::filesystem::path folder = set != nullptr ? set : "../shared";
-  if (!std::filesystem::is_directory(folder)) {
-    std::fputs("skipped: there is no ../shared\n", stderr);
+  if (const auto part = folder / *name.begin(); !std::filesystem::is_directory(part)) {
+    std::fputs(("skipped: there is no " + part.string() + "\n").c_str(), stderr);
     std::_Exit(77);
   }
   return folder / name;

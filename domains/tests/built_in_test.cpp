@@ -111,14 +111,21 @@ BOOST_AUTO_TEST_CASE(light_dark_readings_follow_their_density) {
 
 BOOST_AUTO_TEST_SUITE_END()
 
-BOOST_AUTO_TEST_SUITE(shared)
+BOOST_AUTO_TEST_SUITE(reference)
+
+BOOST_AUTO_TEST_CASE(beacon_equals_its_reference_file) {
+  BOOST_TEST(distance(make_beacon(), read_model(shared_file("reference/beacon.pomdp"))) < 1e-9);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
+
+BOOST_AUTO_TEST_SUITE(public_models)
 
 BOOST_AUTO_TEST_CASE(the_defaults_equal_the_public_files) {
   const auto gap = [](const TableModel& model, const char* file) {
     const TableModel other = read_model(shared_file(file));
     return distance(model, other);
   };
-  BOOST_TEST(gap(make_beacon(), "reference/beacon.pomdp") < 1e-9);
   BOOST_TEST(gap(make_tiger(), "models/tiger.95.pomdp") < 1e-12);
   BOOST_TEST(gap(make_tiger(), "models/Tiger.pomdpx") < 1e-12);
   BOOST_TEST(gap(make_tag(), "models/TagAvoid.pomdp") < 1e-5);

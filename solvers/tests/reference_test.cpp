@@ -36,7 +36,7 @@ Belief after(const TableModel& model, const std::string& history) {
 
 }  // namespace
 
-BOOST_AUTO_TEST_SUITE(shared)
+BOOST_AUTO_TEST_SUITE(reference)
 
 BOOST_AUTO_TEST_CASE(every_reference_value_holds) {
   std::ifstream table{shared_file("reference/q-values.tsv")};

@@ -39,3 +39,11 @@ BOOST_AUTO_TEST_CASE(a_misspelt_name_gets_the_right_one) {
         return std::string{error.what()} == "it has no parameter 'horizn'; did you mean 'horizon'?";
       });
 }
+
+BOOST_AUTO_TEST_CASE(a_near_name_may_differ_in_case_or_swap_letters) {
+  const std::vector<std::string> known{"run", "tune", "pomcp"};
+  BOOST_TEST(detail::nearest_name("rnu", known).value_or("") == "run");
+  BOOST_TEST(detail::nearest_name("POMCP", known).value_or("") == "pomcp");
+  BOOST_TEST(!detail::nearest_name("sarsop", known).has_value());
+  BOOST_TEST(!detail::nearest_name("run", {}).has_value());
+}

@@ -128,9 +128,8 @@ def test_a_restricted_certificate_says_so_everywhere(toml, out, tmp_path):
     replay = atpomdp("replay", out, "--case", 0, "--trial", 0, program=EXTENDED)
     assert "legal actions only" in replay.stdout
     analysis.write_report(out, folder=tmp_path / "report")
-    first = analysis.load(out).cases["name"][0]
     page = (tmp_path / "report/index.html").read_text()
-    assert f"legal actions only: {first} on deaf-tiger." in page
+    assert "legal actions only: at-exact, without all actions on deaf-tiger." in page
 
 
 @pytest.mark.parametrize("solver", ["at-exact", "at-sparse-pft"])

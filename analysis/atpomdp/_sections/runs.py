@@ -105,7 +105,7 @@ def _certified_among_legal(results: Results) -> list[str]:
     for read in results._slices("steps"):
         if (restricted := read("restricted") == 1).any():
             cases.update(read("case")[restricted & (read("certified") == 1)].tolist())
-    return [f"{case.label} on {case.model}" for case in results._cases if case.index in cases]
+    return [f"{case.title} on {case.model}" for case in results._cases if case.index in cases]
 
 
 def _field(key: str, heading: str, unit: _units.Unit = _units.number) -> Column[Record]:

@@ -48,6 +48,8 @@ class Case:
     discount: float
     requested: int
     steps: int
+    moved_start: bool  # a history or a belief stands in for the model's own start
+    fixed_start: bool  # every trial is known to begin from one belief, with no terminal state
 
     @property
     def label(self) -> str:

@@ -1,11 +1,11 @@
 """Which solver returns the most on each model, in equal time where the results allow it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from atpomdp import _statistics as statistics
-from atpomdp._cases import NO_LIMIT, group
+from atpomdp._cases import NO_LIMIT, Title, group
 from atpomdp._statistics import Estimate, Sample
 from atpomdp._study import Outcome, Pair, Study
 
@@ -20,6 +20,7 @@ class Verdict(StrEnum):
     TIED = "tied"
     OPEN = "not resolved"
     FEW = "too few trials"
+    FAILED = "failed trials"
 
 
 @dataclass(frozen=True)
@@ -59,14 +60,24 @@ class Contest:
 
     @property
     def verdict(self) -> Verdict:
+        if self.best.failed:
+            return Verdict.FAILED
         if not self.unbeaten:
             return Verdict.SHOWN
         if all(lead.trials < FEWEST_TRIALS for lead in self.unbeaten):
             return Verdict.FEW
         return Verdict.TIED if all(lead.tied for lead in self.unbeaten) else Verdict.OPEN
 
-    def name(self, outcome: Outcome) -> str:
-        return outcome.case.title.without(*(["time"] if self.time != NO_LIMIT else []))
+    @property
+    def in_equal_time(self) -> bool:
+        return self.time != NO_LIMIT and not (self.best.overran or self.closest.rival.overran)
+
+    def title(self, outcome: Outcome) -> Title:
+        """Without the time limit, if that is the contest's own."""
+        title = outcome.case.title
+        if outcome.case.settings.get("time") != self.time:
+            return title
+        return replace(title, phrases={k: v for k, v in title.phrases.items() if k != "time"})
 
 
 def lead_over(own: Outcome, rival: Outcome) -> Lead:
@@ -78,35 +89,52 @@ def lead_over(own: Outcome, rival: Outcome) -> Lead:
 
 
 def find_contests(study: Study) -> list[Contest]:
+    """A model with nothing but a sweep of topologies has none."""
     return [
         _judge(time, field)
-        for outcomes in study.drawn_by_model.values()
+        for model in study.drawn_by_model
+        for outcomes in _by_seed([o for o in study.by_model[model] if o.mean("return").known])
         for time, field in _fields(outcomes).items()
     ]
 
 
+def _solver(outcome: Outcome) -> tuple[str, str]:
+    return outcome.case.label, outcome.case.solver
+
+
+def _by_seed(outcomes: Sequence[Outcome]) -> list[Sequence[Outcome]]:
+    """Runs of the same solvers with other seeds repeat a contest, and are judged apart."""
+    runs: list[Sequence[Outcome]] = list(group(outcomes, lambda each: each.case.seed).values())
+    solvers = {frozenset(map(_solver, run)) for run in runs}
+    return runs if len(solvers) == 1 and min(map(len, runs)) > 1 else [outcomes]
+
+
 def _fields(outcomes: Sequence[Outcome]) -> dict[float, Sequence[Outcome]]:
-    """The cases that compete at each time limit. A case with none joins wherever it fits."""
-    by_limit = group(outcomes, lambda outcome: float(outcome.case.settings.get("time", NO_LIMIT)))
-    free = by_limit.pop(NO_LIMIT, [])
+    """The cases that compete at each time limit.
+
+    A solver enters those at its largest limit that is no greater, and those with none that fit.
+    """
+    free = [each for each in outcomes if _limit(each) == NO_LIMIT]
     fields: dict[float, Sequence[Outcome]] = {}
-    for time in sorted(by_limit):
-        field = by_limit[time] + [each for each in free if _seconds(each) <= time]
+    for time in sorted({*map(_limit, outcomes)} - {NO_LIMIT}):
+        field = [each for each in free if each.decision_seconds <= time]
+        for own in group((each for each in outcomes if _limit(each) <= time), _solver).values():
+            field += group(own, _limit)[max(map(_limit, own))]
         if len(field) > 1:
             fields[time] = field
     placed = {outcome for field in fields.values() for outcome in field}
-    if len(outcomes) > 1 and len(placed) < len(outcomes):
+    if len(outcomes) > 1 and not (placed and placed.issuperset(free)):
         fields[NO_LIMIT] = outcomes
     return fields
 
 
-def _seconds(outcome: Outcome) -> float:
-    return float(outcome["plan_seconds"].sum() / max(1, outcome["steps"].sum()))
+def _limit(outcome: Outcome) -> float:
+    return float(outcome.case.settings.get("time", NO_LIMIT))
 
 
 def _judge(time: float, field: Sequence[Outcome]) -> Contest:
     """Each solver enters its best case. If there is only one solver, its cases compete."""
-    solvers = group(field, lambda outcome: (outcome.case.label, outcome.case.title.suffix))
+    solvers = group(field, _solver)
     entrants = [_leader(_seasoned(own)) for own in solvers.values()] if len(solvers) > 1 else field
     best = _leader(entrants)
     leads = [lead_over(best, rival) for rival in entrants if rival is not best]
@@ -114,7 +142,8 @@ def _judge(time: float, field: Sequence[Outcome]) -> Contest:
 
 
 def _seasoned(outcomes: Sequence[Outcome]) -> Sequence[Outcome]:
-    return [each for each in outcomes if len(each.trials) >= FEWEST_TRIALS] or outcomes
+    """Those of a solver's cases that can earn a verdict, if any can."""
+    return [o for o in outcomes if len(o.trials) >= FEWEST_TRIALS and not o.failed] or outcomes
 
 
 def _leader(outcomes: Sequence[Outcome]) -> Outcome:
@@ -126,6 +155,6 @@ def _leader(outcomes: Sequence[Outcome]) -> Outcome:
 
     def standing(own: Outcome) -> tuple[float, float]:
         leads = [lead_over(own, rival).margin.value for rival in finalists if rival is not own]
-        return min(leads, default=0), -_seconds(own)
+        return min(leads, default=0), -own.decision_seconds
 
     return max(finalists, key=standing)

@@ -10,10 +10,12 @@ from pathlib import Path
 import numpy as np
 
 from atpomdp import _units
+from atpomdp._cases import Case
 from atpomdp._errors import InputError
 from atpomdp._statistics import Floats
 from atpomdp._study import Outcome, Study
 
+_PROVERS = ("exact", "at-exact", "aems2")
 _ROUNDING = 1e-9
 _LARGEST_FILE = 1 << 16
 
@@ -46,39 +48,34 @@ def find_optima(study: Study, solved: Mapping[str, str | os.PathLike[str]]) -> d
     for model, outcomes in study.by_model.items():
         found = [each for e in (False, True) if (each := _from_results(study, outcomes, e))]
         if model in solved:
-            given = _read_solution(Path(solved[model]), outcomes[0].case.steps)
-            found = [_join(given, found, Path(solved[model]), model)]
+            given = _read_solution(Path(solved[model]), outcomes[0].case)
+            others = [each for each in found if each.endless != given.endless]
+            found = [_join(given, found, Path(solved[model]), model), *others]
         if found:
-            optima[model] = found[0]
+            optima[model] = min(found, key=lambda each: each.endless)
     return optima
 
 
 def _from_results(study: Study, outcomes: Sequence[Outcome], endless: bool) -> Optimum | None:
-    """The best of the bounds at the first step, where a planner's horizon is the episode's."""
-    # A planner bounds the value given that the episode is running, which is then not the optimum.
-    if any((outcome["steps"] == 0).any() for outcome in outcomes):
+    """The best of the bounds at a first step, from the planners whose horizon is the episode's."""
+    values = [_start_values(study, each) for each in outcomes if _covers(each, endless)]
+    lower, upper = np.vstack([(-np.inf, np.inf), *values]).T
+    return _between(float(lower.max()), float(upper.min()), endless)
+
+
+def _between(lower: float, upper: float, endless: bool) -> Optimum | None:
+    """None if the bounds are not finite, or cross by more than rounding."""
+    if not math.isfinite(upper - lower) or lower > upper + _ROUNDING * max(abs(lower), abs(upper)):
         return None
-    bounds = {
-        outcome: found
-        for outcome in outcomes
-        if _covers(outcome, endless) and (found := _start_values(study, outcome)) is not None
-    }
-    if not bounds:
-        return None
-    lower = max(float(each[0].max()) for each in bounds.values())
-    upper = min(float(each[1].min()) for each in bounds.values())
-    if lower > upper + _ROUNDING * max(abs(lower), abs(upper)):
-        # The trials start from different beliefs, whose mean optimum no trial's bounds hold.
-        return None
-    # Means, and not the best trial's bounds, in case the starts differ by less than the gaps show.
-    lower = max(float(each[0].mean()) for each in bounds.values())
-    upper = min(float(each[1].mean()) for each in bounds.values())
     return Optimum(min(lower, upper), max(lower, upper), endless)
 
 
 def _covers(outcome: Outcome, endless: bool) -> bool:
     settings, steps = outcome.case.settings, outcome.case.steps
     horizon, to_end = settings.get("horizon", 0), settings.get("horizon_mode") == "to-end"
+    # A planner bounds the value of its own first belief, given that the episode is running.
+    if not outcome.case.fixed_start or outcome.case.solver not in _PROVERS:
+        return False
     if settings.get("all_actions") or settings.get("filter") == "particles":
         return False
     if settings.get("tail"):
@@ -86,17 +83,23 @@ def _covers(outcome: Outcome, endless: bool) -> bool:
     return not endless and bool(horizon == steps or (to_end and horizon > steps))
 
 
-def _start_values(study: Study, outcome: Outcome) -> tuple[Floats, Floats] | None:
-    """The lower and the upper bound on the value of each trial's first belief."""
+def _start_values(study: Study, outcome: Outcome) -> Floats:
+    """A lower and an upper bound on the start's value, from each trial that has true ones."""
     rows = study.first_bounds.get(outcome.case.index)
-    if rows is None or not outcome["first_proved"].all():
-        return None
+    if rows is None:
+        return np.zeros((0, 2))
+    rows = rows[rows["trial"].isin(outcome.trials[outcome["first_proved"] > 0])]
     # An action that is not allowed has no bounds, and takes no part in the maximum.
-    values = rows.groupby("trial")[["lower", "upper"]].max().to_numpy(float)
-    return (values[:, 0], values[:, 1]) if np.isfinite(values).all() else None
+    return rows.groupby("trial")[["lower", "upper"]].max().dropna().to_numpy(float)
 
 
-def _read_solution(path: Path, steps: int) -> Optimum:
+def _read_solution(path: Path, case: Case) -> Optimum:
+    if case.moved_start:
+        raise InputError(
+            f"--solved: the episodes of {case.model} start from a history or a belief, but solve "
+            "bounds the value of the model's own start"
+        )
+    steps = case.steps
     try:
         with path.open("rb") as file:
             solution = json.loads(file.read(_LARGEST_FILE))
@@ -121,10 +124,10 @@ def _read_solution(path: Path, steps: int) -> Optimum:
 
 def _join(given: Optimum, found: Sequence[Optimum], path: Path, model: str) -> Optimum:
     own = next((each for each in found if each.endless == given.endless), given)
-    lower, upper = max(given.lower, own.lower), min(given.upper, own.upper)
-    if lower > upper + _ROUNDING * max(abs(lower), abs(upper)):
+    both = _between(max(given.lower, own.lower), min(given.upper, own.upper), given.endless)
+    if both is None:
         raise InputError(
             f"--solved: {path} gives {given}, but the results prove {own} on {model}, so it is "
             "for another model or start"
         )
-    return Optimum(min(lower, upper), max(lower, upper), given.endless)
+    return both

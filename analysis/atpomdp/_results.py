@@ -21,7 +21,7 @@ from atpomdp._titles import title_cases
 
 _MODEL_KEYS = ("set", "history", "belief")
 _NO_HORIZON = ("random", "policy")
-_CODE = ["model_fingerprint", "solver_fingerprint", "mixed_code"]
+_CODE = ["model_fingerprint", "solver_fingerprint", "mixed_code", "fixed_start"]
 _ORDER = ("case", "trial", "step")
 
 
@@ -245,6 +245,8 @@ def _read_cases(runs: Sequence[Run]) -> list[Case]:
             discount=float(row["discount"]),
             requested=int(row["trials"]),
             steps=int(row["steps"]),
+            moved_start=bool({"history", "belief"} & parameters[i].keys()),
+            fixed_start=bool(row["fixed_start"]) and not row["mixed_code"],
         )
         for i, row in enumerate(rows)
     ]

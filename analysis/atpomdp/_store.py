@@ -33,7 +33,12 @@ _LATER_TABLES = {"actions": _NUMBERS, "observations": _NUMBERS, "maps": _MAP}
 _LATER_COLUMNS = {
     "trials": {"restricted": "i4", "controlled_return": "f8", "launch": "i4"},
     "steps": {"restricted": "i1", "target_x": "i4", "target_y": "i4"},
-    "cases": {"model_fingerprint": "S1", "solver_fingerprint": "S1", "mixed_code": "i8"},
+    "cases": {
+        "model_fingerprint": "S1",
+        "solver_fingerprint": "S1",
+        "mixed_code": "i8",
+        "fixed_start": "i8",
+    },
     "launches": {
         "compiler": "S1",
         "flags": "S1",

@@ -1,5 +1,6 @@
 """The measures of each case, and its paired comparisons."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -37,6 +38,7 @@ class Outcome:
     trials: NDArray[np.int64]  # ascending
     columns: dict[str, Floats]
     controlled: bool
+    failed: int  # trials, which no measure includes
 
     def __getitem__(self, column: str) -> Floats:
         return self.columns[column]
@@ -55,6 +57,16 @@ class Outcome:
 
     def total(self, column: str) -> int:
         return int(self[column].sum())
+
+    @property
+    def decision_seconds(self) -> float:
+        return float(self["plan_seconds"].sum() / max(1, self["steps"].sum()))
+
+    @property
+    def overran(self) -> bool:
+        """Whether its mean decision passed its time limit by more than a quarter."""
+        limit = self.case.settings.get("time")
+        return bool(limit and self.decision_seconds > 1.25 * limit)
 
     @property
     def estimated(self) -> bool:
@@ -113,6 +125,7 @@ class Study:
         )
         numbers = trials["trial"].to_numpy(np.int64)
         starts = np.searchsorted(trials["case"], np.arange(len(cases) + 1))
+        failures = Counter(results.failures["case"].tolist())
         looks = solver_looks(case.solver for case in cases)
         self.outcomes = [
             Outcome(
@@ -121,6 +134,7 @@ class Study:
                 numbers[start:end],
                 {name: values[start:end] for name, values in columns.items()},
                 bool(controlled[case.index]),
+                failures[case.index],
             )
             for case, start, end in zip(cases, starts[:-1], starts[1:], strict=True)
             if end > start

@@ -30,7 +30,7 @@ LAYOUT = {
     "beliefs": KEYS | columns("<i4", "step x y") | columns("<f8", "probability"),
     "failures": KEYS | {"seed": "<u8", "cause": "S400"},
     "cases": columns(TEXT, "model label solver solver_label parameters baseline actions map")
-    | {"discount": "<f8", "steps": "<i4", "trials": "<i8"},
+    | {"discount": "<f8", "steps": "<i4", "trials": "<i8", "fixed_start": "<i8"},
     "launches": columns(TEXT, "started hosts cpu slurm_job_id commit")
     | columns("<i8", "ranks threads trials batches")
     | columns("<f8", "wall_seconds coordinator_seconds"),

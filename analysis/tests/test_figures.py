@@ -168,7 +168,7 @@ def test_a_sweep_of_topologies_is_only_in_its_own_figure_but_in_every_table(tabl
 
 def test_true_bounds_on_the_optimum_are_drawn_where_they_are():
     experiment = Experiment()
-    proved = {"regret_bound": 0, "bounds": [[1, 2], [4.5, 5.5]], "steps": 1}
+    proved = {"regret_bound": 0, "bounds": [[1, 2], [4.5, 5.5]], "steps": 1, "fixed_start": 1}
     experiment.case("at-exact", [[4], [6]], settings={"horizon": 1}, **proved)
     experiment.case("qmdp", [[2], [3]], steps=1)
     path = experiment.write("run.h5")
@@ -275,3 +275,24 @@ def test_the_lower_bound_of_a_baseline_that_was_cut_off_is_not_called_its_value(
         experiment.case("exact", [[0], [1]], bounds=bounds)
         found = tables(experiment.write("run.h5"))["bounds"]["baseline_value"][0]
         assert found == pytest.approx(value, nan_ok=True)
+
+
+def test_a_sweep_from_zero_gives_zero_a_place_beside_a_logarithmic_scale():
+    experiment = Experiment()
+    for epsilon in (0, 0.001, 0.01, 0.1, 10):
+        experiment.case("at-exact", [[0], [1]], settings={"epsilon": epsilon})
+    (figure,) = figures(experiment.write("run.h5"), "runtime-sweep")
+    labels = [label.get_text() for label in figure.axes[0].get_xticklabels()]
+    assert (labels, figure.axes[0].get_xscale()) == (["0", "0.001", "0.01", "0.1", "10"], "log")
+
+
+def test_a_random_policy_flattens_no_figure_of_returns():
+    experiment = Experiment()
+    for solver, mean in (("despot", 20), ("pomcp", 18), ("qmdp", 19), ("random", -900)):
+        experiment.case(solver, [[mean - 0.1], [mean + 0.1]] * 5)
+    path = experiment.write("run.h5")
+    (rows,), (points,) = figures(path, "return"), figures(path, "return-time")
+    for axis in (rows.axes[0].xaxis, points.axes[0].yaxis):
+        assert np.ptp(axis.get_view_interval()) < 4
+        assert axis.get_ticklabels()[0].get_text() == "less"
+    assert any(text.get_text().startswith("−900") for text in rows.axes[0].texts)

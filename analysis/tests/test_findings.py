@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from atpomdp import InputError
+from atpomdp import InputError, write_report
 from atpomdp._optimum import Optimum
 from atpomdp._report import build_document
 from synthetic import Experiment, league, showcase
@@ -69,7 +69,7 @@ def test_equal_solvers_are_seldom_told_apart():
         (0, 20, "tied", "at-exact and exact tie for the best return"),
         (9, 9, "too few trials", "a verdict takes 10 trials, not 9"),
         (9, 1, "too few trials", "a verdict takes 10 trials, not 1"),
-        (9, 10, "shown best", "more than exact, but not in equal time"),
+        (9, 10, "shown best", "more than exact. Their times differ: 1 ms against 1 s."),
     ],
 )
 def test_verdicts(gain, trials, verdict, words):
@@ -113,15 +113,77 @@ def test_each_time_limit_is_judged_alone_and_a_case_without_one_joins_where_it_f
     assert found == [(0.001, 1, 0), (0.1, 4, 2)]
 
 
-def test_a_solver_enters_its_best_case_and_a_sweep_of_topologies_stays_out():
+def test_a_solver_enters_its_best_case_even_from_a_sweep_of_topologies():
     experiment = Experiment()
     for horizon in (1, 3, 2):
         experiment.case("at-exact", returns(horizon), settings={"horizon": horizon})
-    for pattern in ("c", "o"):
-        experiment.case("at-sparse-pft", returns(9), settings={"horizon": 2, "topology": pattern})
-    experiment.case("qmdp", returns(0), settings={"horizon": 1})
+    for gain, pattern in ((2, "o"), (9, "c")):
+        settings = {"horizon": 2, "topology": pattern}
+        experiment.case("at-sparse-pft", returns(gain), settings=settings)
     _, _, (row,) = report(experiment)
-    assert (row["best_case"], row["rival_case"], row["lead"]) == (1, 5, pytest.approx(3))
+    assert (row["best_case"], row["rival_case"], row["lead"]) == (4, 1, pytest.approx(6))
+
+
+def test_a_solver_with_less_time_also_competes_with_those_that_had_more():
+    experiment = Experiment()
+    experiment.case("at-exact", returns(9), settings={"time": 0.0009})
+    experiment.case("pomcp", returns(5), settings={"time": 0.01})
+    experiment.case("random", returns(0), seconds=1e-6)
+    _, text, rows = report(experiment)
+    assert [(row["best_case"], row["rival_case"]) for row in rows] == [(0, 2), (0, 1)]
+    assert "At 10 ms, at-exact (900 µs) returns the most" in text
+
+
+def test_a_winner_that_overran_or_failed_is_not_passed_off_as_best_in_equal_time():
+    experiment = Experiment()
+    experiment.case("despot", returns(5), settings={"time": 0.001}, seconds=0.05)
+    experiment.case("pomcp", returns(0), settings={"time": 0.001})
+    document, text, _ = report(experiment)
+    assert document.standings.text()[0][1] == "50 ms against 1 ms, with a limit of 1 ms"
+    assert "Their times differ" in text
+    experiment.rows["failures"].append({"case": 0, "trial": 20, "seed": 1, "cause": "oom"})
+    document, text, (row,) = report(experiment)
+    assert row["verdict"] == "failed trials"
+    assert "despot leads in the trials that it finished, but it failed 1 other." in text
+    assert "They are of despot on tiger." in document.warnings[0]
+
+
+def test_two_seeds_of_one_experiment_are_two_contests():
+    experiment = Experiment()
+    experiment.case("qmdp", returns(3), solver_label="Mine, 2026")
+    experiment.case("pomcp", returns(0))
+    document = build_document([experiment.write(f"{seed}.h5", seed=seed) for seed in (1, 2)])
+    rows = document.standings.frame()
+    assert rows[["best_case", "rival_case"]].to_numpy().tolist() == [[0, 1], [2, 3]]
+    assert "On tiger, Mine, 2026 (2) returns the most" in document.findings[0]
+
+
+def test_a_return_that_is_not_a_number_wins_nothing_and_stops_no_figure():
+    experiment = Experiment()
+    for gain, solver in ((math.nan, "qmdp"), (2, "despot"), (1, "pomcp")):
+        for time in (0.01, 0.1):
+            experiment.case(solver, returns(gain), settings={"time": time})
+    document, _, rows = report(experiment)
+    assert [row["best_case"] for row in rows] == [2, 3]
+    assert "not finite" in document.warnings[0]
+    assert write_report("run.h5", folder="report").with_name("league.png").exists()
+
+
+def test_a_speed_up_is_not_claimed_over_a_baseline_that_was_cut_off():
+    for settings, claimed in (({}, True), ({"max_edges": 200}, False), ({"time": 2}, False)):
+        experiment = Experiment()
+        experiment.case("exact", returns(0), settings=settings, seconds=1)
+        experiment.case("at-exact", returns(0), settings=settings)
+        assert ("plans 1,000×" in report(experiment)[1]) == claimed
+
+
+def test_a_certificate_with_an_epsilon_says_so_and_explains_no_loss():
+    experiment = Experiment()
+    experiment.case("at-exact", returns(0), settings={"horizon": 4, "epsilon": 1000}, **PROVED)
+    experiment.case("sparse-pft", returns(12), settings={"horizon": 4})
+    _, text, _ = report(experiment)
+    assert "allowing a loss of up to 1,000" in text
+    assert "longer horizon" not in text
 
 
 def test_a_league_is_told_in_a_few_sentences():
@@ -134,7 +196,7 @@ def test_a_league_is_told_in_a_few_sentences():
 
 @pytest.mark.parametrize(
     ("horizon", "rival", "words"),
-    [(4, 4, "errs at this horizon"), (4, 9, "which looks further"), (10, 10, None)],
+    [(4, 4, "errs at this horizon"), (4, 9, "which looks further"), (10, 10, None), (4, 2, None)],
 )
 def test_a_certified_loser_is_explained_by_its_horizon_only_if_that_is_short(horizon, rival, words):
     experiment = Experiment()
@@ -142,7 +204,7 @@ def test_a_certified_loser_is_explained_by_its_horizon_only_if_that_is_short(hor
     experiment.case("sparse-pft", returns(12, 0), settings={"horizon": rival})
     _, text, _ = report(experiment)
     assert ("best for the next 4 steps only, and an episode has 10" in text) == bool(words)
-    assert (words or "sparse-pft returns the most") in text
+    assert (words or "returns the most") in text
 
 
 def test_overruns_and_wrong_skips_are_warned_of():
@@ -167,7 +229,7 @@ def test_proofs_and_skips_are_counted():
 
 def bounded(settings, bounds=((1, 7), (3, 5)), **given):
     experiment = Experiment()
-    given = {"regret_bound": 4, "settings": settings, "bounds": bounds} | given
+    given = {"regret_bound": 4, "settings": settings, "bounds": bounds, "fixed_start": 1} | given
     experiment.case("at-exact", returns(0), **given)
     experiment.case("qmdp", returns(0))
     return experiment
@@ -194,10 +256,9 @@ def test_bounds_are_on_the_optimum_only_if_their_horizon_is_the_episodes(setting
         assert row["optimum_endless"] == endless
 
 
-def test_sampled_bounds_and_those_of_different_starts_give_no_optimum():
+def test_sampled_bounds_and_those_of_a_start_that_may_vary_give_no_optimum():
     sampled = bounded({"horizon": 10}, regret_bound=math.nan, guarantee=1)
-    moving = bounded({"horizon": 10}, bounds=lambda trial, _: [[trial, trial + 5]])
-    for experiment in (sampled, moving):
+    for experiment in (sampled, bounded({"horizon": 10}, fixed_start=0)):
         assert math.isnan(report(experiment)[2][0]["optimum_lower"])
 
 
@@ -210,6 +271,18 @@ def solution(**fields):
 def test_the_bounds_of_solve_join_those_of_the_results():
     _, _, (row,) = report(bounded({"horizon": 10}), tiger=solution())
     assert (row["optimum_lower"], row["optimum_upper"]) == (4, 7)
+    _, _, (row,) = report(bounded({"horizon": 10}), tiger=solution(horizon=None))
+    assert (row["optimum_lower"], row["optimum_upper"], row["optimum_endless"]) == (3, 7, 0)
+
+
+def test_a_solved_file_for_another_start_is_refused_or_warned_of():
+    experiment = Experiment()
+    experiment.case("qmdp", returns(500))
+    assert "far above the upper bound" in report(experiment, tiger=solution())[0].warnings[0]
+    experiment = Experiment()
+    experiment.case("qmdp", returns(0), settings={"belief": "0.99,0.01"})
+    with pytest.raises(InputError, match="start from a history or a belief"):
+        report(experiment, tiger=solution())
 
 
 @pytest.mark.parametrize(

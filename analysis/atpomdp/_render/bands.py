@@ -42,9 +42,10 @@ def draw_band(
     dashes: Literal[":", "-"] = ":" if band.dotted else "-"
     span, line = (axes.axvspan, axes.axvline) if along == "x" else (axes.axhspan, axes.axhline)
     lines = [line(end, color=style.INK, lw=0.7, linestyle=dashes, zorder=1) for end in ends]
-    face = "#ECE7F5" if band.dotted else "#FFF4CC"
+    face = "#ECE7F5" if band.dotted else "#FFEFB0"
     if lower and upper:
-        span(band.low, band.high, color=face, linewidth=0, zorder=0.4)
+        # Its edge keeps the colour in view where the bounds all but meet.
+        span(band.low, band.high, color=face, linewidth=3.5, zorder=0.4)
     bottom = min(low, ends[0] - margin) if floor is None else low
     axes.set(**{f"{along}lim": (bottom, max(high, ends[-1] + margin))})
     if lower and upper:

@@ -2,24 +2,22 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
 
 from atpomdp import _units
 from atpomdp._cases import NO_LIMIT
 from atpomdp._render import scales, style
-from atpomdp._render.bands import Band, draw_band
+from atpomdp._render.bands import Band
+from atpomdp._render.focus import Focus
 from atpomdp._render.panels import Legend
 from atpomdp._statistics import Estimate
 
 _LOG_FROM = 8  # the ratio of the largest value to the smallest
 _SHIFT = 0.025  # between neighbouring lines, as a share of the axis
 _MOST_SHIFT = 0.62  # from the first line to the last, as a share of the gap between two ticks
-_LEADERS = 0.36  # with less than this share of the scale, the highest means get it all
-_STRIP = 0.11  # the share of a panel that holds what lies far below the rest
 
 
 @dataclass(frozen=True)
@@ -32,8 +30,13 @@ class Curve:
 def draw_curves(axes: Axes, curves: Sequence[Curve], unit: _units.Unit) -> Legend:
     """Each line is moved sideways a little, so that none hides another."""
     values = sorted({value for curve in curves for value in curve.points} - {NO_LIMIT})
-    log = values[0] > 0 and values[-1] >= _LOG_FROM * values[0]
-    ticks = {value: math.log(value) if log else value for value in values}
+    positive = values[values[0] == 0 :]
+    log = bool(positive) and positive[0] > 0 and positive[-1] >= _LOG_FROM * positive[0]
+    ticks = {value: math.log(value) if log else value for value in (positive if log else values)}
+    if log and values[0] == 0:
+        # A logarithmic scale has no place for 0, so it gets a tick of its own before the rest.
+        step = (ticks[positive[-1]] - ticks[positive[0]]) / min(len(positive) - 1, 5)
+        ticks = {0.0: ticks[positive[0]] - step} | ticks
     gaps = np.diff(list(ticks.values())) if len(values) > 1 else np.ones(1)
     if any(NO_LIMIT in curve.points for curve in curves):
         ticks[NO_LIMIT] = ticks[values[-1]] + max(0.85 * gaps.mean(), 0.2 * gaps.sum())
@@ -73,43 +76,14 @@ def draw_curves(axes: Axes, curves: Sequence[Curve], unit: _units.Unit) -> Legen
 def draw_leaders(
     axes: Axes, curves: Sequence[Curve], unit: _units.Unit, band: Band | None
 ) -> Legend:
-    """Fits the scale to the highest means, which a random policy would otherwise flatten.
-
-    What lies far below them is drawn in a strip along the bottom, so that no line is hidden.
-    """
-    means = [each.value for curve in curves for each in curve.points.values()]
-    best, quarter = max(means), float(np.quantile(means, 0.25))
-    low = min(mean for mean in means if mean >= quarter - 0.6 * (best - quarter))
-    length, depth = best - low, best - min(means)
-    if not 1e-3 * depth < length < _LEADERS * depth or len(curves) < 3:
-        legend = draw_curves(axes, curves, unit)
-        _limit(axes, min(means) - 0.5 * depth, best + 0.5 * depth)
-        return legend | draw_band(axes, band, "y")
-    top, bottom = low - 0.08 * length, low - (0.08 + _STRIP) * length
-    middle = (top + bottom) / 2
-    legend = draw_curves(axes, [_lifted(curve, top, middle) for curve in curves], unit)
-    axes.axhspan(bottom, top, color=style.FAINT, linewidth=0, zorder=1.6)
-    axes.axhline(top, color=style.MUTED, linewidth=0.6, zorder=1.7)
-    axes.set_ylim(bottom, min(axes.get_ylim()[1], best + 0.2 * length))
-    legend |= draw_band(axes, band, "y", floor=top)
-    highest = axes.get_ylim()[1]
-    found = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, highest)
-    ticks = [float(tick) for tick in found if low <= tick <= highest]
-    axes.set_yticks([middle, *ticks], ["less", *(_units.number(tick, 6) for tick in ticks)])
-    return legend
-
-
-def _limit(axes: Axes, low: float, high: float) -> None:
-    """Cuts off the long whiskers of a case with very few trials."""
-    if high > low:
+    """Fits the scale to the means, since the interval of a few trials can dwarf them all."""
+    focus = Focus.on(each for curve in curves for each in curve.points.values())
+    placed = [
+        replace(curve, points={at: focus.place(each) for at, each in curve.points.items()})
+        for curve in curves
+    ]
+    legend = draw_curves(axes, placed, unit)
+    if (length := focus.high - focus.low) > 0:
         bottom, top = axes.get_ylim()
-        axes.set_ylim(max(bottom, low), min(top, high))
-
-
-def _lifted(curve: Curve, level: float, strip: float) -> Curve:
-    """Cuts intervals off at a level, and puts the points below it in the strip."""
-    points = {
-        value: Estimate(e.value, max(e.low, level), e.high) if e.value > level else Estimate(strip)
-        for value, e in curve.points.items()
-    }
-    return Curve(curve.name, curve.look, points)
+        axes.set_ylim(max(bottom, focus.low - length), min(top, focus.high + length))
+    return legend | focus.fit(axes, "y", band)

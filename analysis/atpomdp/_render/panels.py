@@ -10,12 +10,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import ScalarFormatter
 from matplotlib.transforms import ScaledTranslation
 
+from atpomdp import _units
 from atpomdp._cases import batched
 from atpomdp._document import Chart, Part
 from atpomdp._layout import Layout
-from atpomdp._render import text, tidy
+from atpomdp._render import scales, text, tidy
 
 Item = TypeVar("Item")
 Legend = dict[str, Any]  # each name, with the artist that stands for it
@@ -104,6 +106,9 @@ def _draw(panels: Sequence[Panel], across: int, layout: Layout) -> Figure:
     legends = [panel.draw(axes) for panel, axes in zip(panels, grid, strict=True)]
     for axes, title in zip(grid, layout.headings([p.title for p in panels]), strict=True):
         axes.set_title(_fit_title(title, room))
+        # The default would write a power of ten over the axis, where the title is.
+        if isinstance(axes.yaxis.get_major_formatter(), ScalarFormatter):
+            scales.set_ticks(axes.yaxis, _units.number)
         axes.set_xlabel(text.fit(axes.get_xlabel(), room))
         axes.set_ylabel(text.fit(axes.get_ylabel(), height + 1, 3))
     rows = [range(start, min(start + across, len(grid))) for start in range(0, len(grid), across)]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import Generic, Literal, TypeVar
 
@@ -15,7 +15,8 @@ from atpomdp._cases import batched, group
 from atpomdp._document import Chart, Column, Part
 from atpomdp._layout import Layout
 from atpomdp._render import scales, style, text, tidy
-from atpomdp._render.bands import Band, draw_band
+from atpomdp._render.bands import Band
+from atpomdp._render.focus import Focus
 from atpomdp._render.panels import Legend, legend_below
 from atpomdp._statistics import Estimate
 
@@ -47,7 +48,7 @@ class Measure(Generic[Item]):
     column: Column[Item]
     scale: Literal["linear", "log", "share"] = "linear"
     reference: float | None = None  # where "no difference" lies
-    bands: Mapping[str, Band] = field(default_factory=dict)  # by heading
+    optima: Mapping[str, Band] | None = None  # by heading; given only for a return
 
     def of(self, item: Item) -> Estimate:
         cell = self.column.of(item)
@@ -108,7 +109,7 @@ def _parts(
     rows = [_Row(*each) for each in zip(items, (t.look for t in tags), names, strict=True)]
     headings = group(range(len(rows)), lambda index: tags[index].heading)
     beside = max(1, int((layout.ems_across - max(map(text.width, names))) / _MEASURE_WIDTH))
-    page = layout.ems_down - _LABEL - 3 * any(measure.bands for measure in measures)
+    page = layout.ems_down - _LABEL - 3 * any(measure.optima for measure in measures)
     pages: list[list[_Block[Item]]] = []
     room = 0.0
     for together in batched(measures, beside if beside >= len(measures) else 1):
@@ -166,7 +167,8 @@ def _add_heading(axes: Axes, heading: str) -> None:
 
 def _draw_intervals(axes: Axes, measure: Measure[Item], rows: Sequence[_Row[Item]]) -> None:
     estimates = [measure.of(row.item) for row in rows]
-    values, lows, highs = np.array([(e.value, e.low, e.high) for e in estimates]).T
+    placed = estimates if measure.optima is None else map(Focus.on(estimates).place, estimates)
+    values, lows, highs = np.array([(e.value, e.low, e.high) for e in placed]).T
     if measure.scale == "log":
         values = np.where(values > 0, values, np.nan)
     places = np.arange(len(rows))
@@ -190,7 +192,8 @@ def _draw_intervals(axes: Axes, measure: Measure[Item], rows: Sequence[_Row[Item
 def _fit_scale(
     axes: Axes, measure: Measure[Item], heading: str, blocks: Sequence[_Block[Item]]
 ) -> Legend:
-    ends = scales.ends(measure.of(row.item) for block in blocks for row in block.rows)
+    estimates = [measure.of(row.item) for block in blocks for row in block.rows]
+    ends = scales.ends(estimates)
     if measure.scale == "log":
         scales.set_log_x(axes, [*ends, measure.reference or math.nan], measure.column.unit)
         return {}
@@ -200,6 +203,7 @@ def _fit_scale(
         # Fitted to nothing but zeros, the scale would show the rounding error of the layout.
         axes.set(xlim=(-1, 1), xticks=[0])
         return {}
-    legend = draw_band(axes, measure.bands.get(heading), "x")
+    elif measure.optima is not None:
+        return Focus.on(estimates).fit(axes, "x", measure.optima.get(heading))
     scales.set_ticks(axes.xaxis, measure.column.unit)
-    return legend
+    return {}

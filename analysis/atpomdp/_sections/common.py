@@ -21,7 +21,7 @@ from atpomdp._sweeps import Sweep
 from atpomdp._titles import axis_label, unit_of
 
 SHIFT_NOTE = " Lines are moved sideways a little, so that none hides another."
-STRIP_NOTE = " A return far below the rest is drawn in a strip along the bottom."
+STRIP_NOTE = " A return far below the rest is drawn in a strip marked less."
 
 
 def tag(row: Outcome | Pair) -> Tag:

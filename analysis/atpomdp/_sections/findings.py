@@ -20,19 +20,16 @@ _MOST_TOLD_ONE_BY_ONE = 8
 def add_to(document: Document, study: Study, optima: Mapping[str, Optimum]) -> None:
     contests = find_contests(study)
     if len(contests) <= _MOST_TOLD_ONE_BY_ONE:
-        by_model = group(contests, lambda contest: contest.model)
-        document.findings += [
-            " ".join(_tell(contest, first=contest is own[0]) for contest in own)
-            for own in by_model.values()
-        ]
+        by_model = group(contests, lambda contest: contest.model).values()
+        document.findings += [" ".join(map(_tell, own, [None, *own])) for own in by_model]
     else:
         document.findings += _tally(contests)
-    if alone := [own[0] for own in study.drawn_by_model.values() if len(own) == 1]:
+    if alone := [own[0] for own in study.by_model.values() if len(own) == 1]:
         document.findings.append(_tell_alone(alone, optima))
     document.findings += cautions.short_horizons(study)
     if note := warm_start_note(study.outcomes):
         document.findings.append(f"{note.strip()} No planning time here includes that.")
-    document.warnings += cautions.warnings(study)
+    document.warnings += cautions.warnings(study, optima)
     if contests:
         document.standings = _table(contests, optima)
 
@@ -44,36 +41,38 @@ def _where(contest: Contest) -> str:
 
 def _named(contest: Contest, outcome: Outcome) -> str:
     """In a sentence, a case's settings stand in brackets."""
-    label, _, settings = contest.name(outcome).partition(", ")
-    return f"{label} ({settings})" if settings else label
+    title = contest.title(outcome)
+    settings = f" ({', '.join(title.phrases.values())})" if title.phrases else ""
+    return title.label + settings + title.suffix
 
 
-def _tell(contest: Contest, first: bool) -> str:
+def _tell(contest: Contest, previous: Contest | None) -> str:
     start = f"On {_where(contest)},"
-    if not first:
-        start = (
-            "Over all its cases,"
-            if contest.time == NO_LIMIT
-            else f"At {_units.duration(contest.time)},"
-        )
+    if previous and previous.time < contest.time:
+        limited = contest.time != NO_LIMIT
+        start = f"At {_units.duration(contest.time)}," if limited else "Over all its cases,"
     best = _named(contest, contest.best)
     rivals = [_named(contest, lead.rival) for lead in contest.unbeaten]
     match contest.verdict:
         case Verdict.SHOWN:
             margin = _units.write(contest.closest.margin, _units.number)
             rival = _named(contest, contest.closest.rival)
-            unequal = ", but not in equal time" if contest.time == NO_LIMIT else ""
-            return f"{start} {best} returns the most: {margin} more than {rival}{unequal}."
+            unequal = "" if contest.in_equal_time else f" Their times differ: {_time(contest)}."
+            return f"{start} {best} returns the most: {margin} more than {rival}.{unequal}"
         case Verdict.TIED if _among_itself(contest):
             cases = f"{len(rivals) + 1:,} cases of {contest.best.case.label}"
             return f"{start} {cases} tie for the best return in every trial."
         case Verdict.TIED:
             return f"{start} {listed([best, *rivals])} tie for the best return in every trial."
         case Verdict.FEW:
-            trials = counted(max(lead.trials for lead in contest.unbeaten), "trial")
+            trials = max(lead.trials for lead in contest.unbeaten)
             return (
-                f"{start} {best} leads, but a verdict takes {FEWEST_TRIALS} trials, not {trials}."
+                f"{start} no solver is ahead of {best} so far, but a verdict takes "
+                f"{FEWEST_TRIALS} trials, not {trials}."
             )
+        case Verdict.FAILED:
+            failed = counted(contest.best.failed, "other")
+            return f"{start} {best} leads in the trials that it finished, but it failed {failed}."
     return f"{start} {best} leads, but is not shown to beat {listed(rivals, 3, 'or')}."
 
 
@@ -97,6 +96,7 @@ def _tally(contests: Sequence[Contest]) -> list[str]:
         Verdict.OPEN: "the lead is within the noise",
         Verdict.TIED: "the best returns are the same",
         Verdict.FEW: f"there are fewer than {FEWEST_TRIALS} trials",
+        Verdict.FAILED: "the leader failed some trials",
     }
     counts = [f"in {len(by_verdict[v]):,} {why}" for v, why in reasons.items() if v in by_verdict]
     if counts:
@@ -120,19 +120,21 @@ def _tell_alone(outcomes: Sequence[Outcome], optima: Mapping[str, Optimum]) -> s
 
 
 def _time(contest: Contest) -> str:
-    if contest.time != NO_LIMIT:
+    if contest.in_equal_time:
         return f"at most {_units.duration(contest.time)}"
     both = (contest.best, contest.closest.rival)
-    return " against ".join(_units.write(_seconds(each), _units.duration) for each in both)
-
-
-def _seconds(outcome: Outcome) -> float:
-    return outcome.per_step("plan_seconds").value
+    times = " against ".join(_units.duration(each.decision_seconds) for each in both)
+    return (
+        times
+        if contest.time == NO_LIMIT
+        else f"{times}, with a limit of {_units.duration(contest.time)}"
+    )
 
 
 def _verdict(contest: Contest) -> str:
     verdict = contest.verdict
-    if verdict is Verdict.SHOWN or (verdict is Verdict.FEW and not contest.closest.shown):
+    plain = verdict is Verdict.FEW and not contest.closest.shown
+    if plain or verdict in (Verdict.SHOWN, Verdict.FAILED):
         return verdict.value
     rivals = listed((lead.rival.case.label for lead in contest.unbeaten), 3)
     if _among_itself(contest):
@@ -154,13 +156,15 @@ def _table(contests: Sequence[Contest], optima: Mapping[str, Optimum]) -> Table[
             lambda row: math.nan if row.time == NO_LIMIT else row.time,
             reads=_time,
         ),
-        Column("best", "Best", lambda row: row.best.case.name, reads=lambda r: r.name(r.best)),
+        Column(
+            "best", "Best", lambda row: row.best.case.name, reads=lambda r: str(r.title(r.best))
+        ),
         Column("return", "Its return", lambda row: row.best.mean("return")),
         Column(
             "rival",
             "Next best",
             lambda row: row.closest.rival.case.name,
-            reads=lambda row: row.name(row.closest.rival),
+            reads=lambda row: str(row.title(row.closest.rival)),
         ),
         Column("lead", "Lead", lambda row: row.closest.margin),
         Column("trials", "Trials", lambda row: row.closest.trials, _units.count),
@@ -177,8 +181,8 @@ def _table(contests: Sequence[Contest], optima: Mapping[str, Optimum]) -> Table[
         Column("optimum_endless", "", lambda row: int(optimum(row).endless)),
         Column("best_case", "", lambda row: row.best.case.index),
         Column("rival_case", "", lambda row: row.closest.rival.case.index),
-        Column("best_decision_seconds", "", lambda row: _seconds(row.best)),
-        Column("rival_decision_seconds", "", lambda row: _seconds(row.closest.rival)),
+        Column("best_decision_seconds", "", lambda row: row.best.decision_seconds),
+        Column("rival_decision_seconds", "", lambda row: row.closest.rival.decision_seconds),
     ]
     caption = (
         "A solver is shown best if the interval of its lead over each other solver lies above "

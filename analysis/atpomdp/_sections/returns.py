@@ -14,10 +14,18 @@ from atpomdp._cases import Case, group
 from atpomdp._document import Column, Section, Table
 from atpomdp._optimum import Optimum
 from atpomdp._render import escape, scales, style
-from atpomdp._render.bands import Band, draw_band
+from atpomdp._render.bands import Band
+from atpomdp._render.focus import Focus
 from atpomdp._render.panels import MOST_LINES, Legend, Panel, numbered, pack, panel_chart
 from atpomdp._render.rows import Measure, row_chart
-from atpomdp._sections.common import bands, estimator_note, optimum_note, tag, warm_start_note
+from atpomdp._sections.common import (
+    STRIP_NOTE,
+    bands,
+    estimator_note,
+    optimum_note,
+    tag,
+    warm_start_note,
+)
 from atpomdp._statistics import Estimate
 from atpomdp._study import Outcome, Pair, Study
 
@@ -35,7 +43,7 @@ class _Reward:
 def section(study: Study, optima: Mapping[str, Optimum], folded: bool) -> Section:
     curves = {outcome: _curve(study, outcome) for outcome in study.outcomes}
     contests = [outcomes for outcomes in study.by_model.values() if len(outcomes) > 1]
-    notes = optimum_note(optima) + warm_start_note(study.outcomes)
+    notes = STRIP_NOTE + optimum_note(optima) + warm_start_note(study.outcomes)
     known = bands(optima)
     timed = {
         model: _points([each for each in outcomes if each["plan_seconds"].any()])
@@ -48,7 +56,7 @@ def section(study: Study, optima: Mapping[str, Optimum], folded: bool) -> Sectio
             "Mean discounted return." + estimator_note(study.outcomes) + notes,
             study.drawn,
             tag,
-            [Measure(columns.RETURN, bands=known)],
+            [Measure(columns.RETURN, optima=known)],
         ),
         panel_chart(
             "return-time",
@@ -173,10 +181,11 @@ def _draw_against_time(
 ) -> Legend:
     legend = {}
     ends: list[float] = []
+    focus = Focus.on(outcome.mean("return") for members in kinds.values() for outcome in members)
     looks = style.tell_apart([members[0].look for members in kinds.values()])
     for (name, members), look in zip(kinds.items(), looks, strict=True):
         times = [outcome.per_step("plan_seconds") for outcome in members]
-        returns = [outcome.mean("return") for outcome in members]
+        returns = [focus.place(outcome.mean("return")) for outcome in members]
         bars = axes.errorbar(
             [time.value for time in times],
             [each.value for each in returns],
@@ -190,4 +199,4 @@ def _draw_against_time(
         ends += scales.ends(times)
     scales.set_log_x(axes, ends, _units.duration)
     axes.set(xlabel=columns.DECISION_TIME.heading, ylabel=columns.RETURN.heading)
-    return legend | draw_band(axes, optimum, "y")
+    return legend | focus.fit(axes, "y", optimum)

@@ -34,8 +34,11 @@ def start_document(results: Results) -> Document:
     if cases := _certified_among_legal(results):
         document.warnings.append(f"Certified among legal actions only: {listed(cases, 6)}.")
     if failed := len(results.failures):
+        failing = [results._cases[index] for index in results.failures["case"].unique()]
+        where = listed((f"{case.title} on {case.model}" for case in failing), 3)
         document.warnings.append(
-            f"Failed trials: {failed:,}. No mean includes them; failures.csv gives their causes."
+            f"Failed trials: {failed:,}. They are of {where}. No mean includes them; failures.csv "
+            "gives their causes."
         )
     return document
 

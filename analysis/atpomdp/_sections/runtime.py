@@ -121,11 +121,16 @@ def _draw_speedups(study: Study, sweeps: Sequence[Sweep], axes: Axes) -> Legend:
 
 
 def _findings(pairs: Sequence[Pair]) -> list[str]:
-    # A baseline that a limit cuts off does not do the same job, so its time says nothing.
-    whole = [p for p in pairs if "time" not in p.case.settings and p.speedup().value > 0]
+    whole = [pair for pair in pairs if _does_all(pair.reference) and pair.speedup().value > 0]
     kinds = group(whole, lambda pair: (pair.case.label, pair.reference.case.label))
     told = [_tell(*names, own) for names, own in list(kinds.items())[:_MOST_TOLD]]
     return [" ".join([*told, "Set-up is not counted."])] if told else []
+
+
+def _does_all(baseline: Outcome) -> bool:
+    """One that a limit may have cut off does not do the same job, so its time says nothing."""
+    proves = baseline.estimated or baseline.total("certified") == baseline.total("steps")
+    return proves and not {"time", "max_edges"} & baseline.case.settings.keys()
 
 
 def _tell(solver: str, baseline: str, pairs: Sequence[Pair]) -> str:

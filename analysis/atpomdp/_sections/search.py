@@ -113,7 +113,9 @@ def _tell(label: str, outcomes: Sequence[Outcome]) -> str:
         where = f"{span(shares.values(), _units.percent)} of its decisions, by model"
     elif rest:
         where += f", and {rest[0]} on {listed(alike[rest[0]], 3)}"
-    return f"{label} certifies {where}."
+    epsilon = max(each.case.settings.get("epsilon", 0) for each in outcomes)
+    slack = f", allowing a loss of up to {_units.number(epsilon)}" if epsilon else ""
+    return f"{label} certifies {where}{slack}."
 
 
 def agreement_section(study: Study) -> Section | None:

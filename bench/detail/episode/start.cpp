@@ -92,4 +92,12 @@ Start given_start(const AnyModel& model, const ModelSpec& spec, std::size_t part
   }
 }
 
+bool is_fixed(const Start& start, const AnyModel& model) {
+  if (!model.abilities().explicit_model || start.particles) return false;
+  if (!start.exact && start_is_seen(model)) return false;
+  const Belief belief = start.exact ? *start.exact : model.mdp().start();
+  return std::ranges::none_of(
+      belief.entries(), [&](const Entry& entry) { return model.mdp().terminal(entry.index); });
+}
+
 }  // namespace atpomdp::detail

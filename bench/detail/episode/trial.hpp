@@ -46,6 +46,9 @@ struct CaseInfo {
   std::vector<std::string> actions;  // empty if they are continuous
   std::vector<std::string> map;      // top row first; empty if the model has none
   double discount = 1;
+  // Whether every trial begins from one exact belief, with no terminal state in it. True bounds on
+  // a first decision then bound the optimal return.
+  bool has_fixed_start = false;
   std::vector<std::filesystem::path> files;  // those that the model, or a policy, was read from
   std::vector<std::string> warnings;
   std::uint64_t memory = 0;   // the caps of its searches, together

@@ -177,6 +177,8 @@ struct TrialRunner::Cache {
     try {
       player.emplace(catalog, kept.loaded.model, whole, for_probes(options));
       kept.control(which.steps);
+      info.has_fixed_start =
+          trial_seed(which.model).empty() && is_fixed(player->start(), kept.loaded.model);
       // A policy graph refuses a start that it was not made for.
       if (policy_file(which)) player->play({.most_steps = 1}, std::nullopt);
     } catch (const BrokenModel& error) {

@@ -79,7 +79,7 @@ bool Earlier::is_final(const Manifest& wanted) const {
   if (!results_ || !tally_.missing.empty() || tally_.repeats > 0) return false;
   const auto without_code = [](CaseRow row) {
     row.model_fingerprint = row.solver_fingerprint = "";
-    row.mixed = 0;
+    row.mixed = row.fixed_start = 0;
     return row;
   };
   const Manifest& stored = results_->manifest();

@@ -137,7 +137,8 @@ class Checker {
                     .steps = which.steps,
                     .trials = *trials,
                     .model_fingerprint = info.model_fingerprint,
-                    .solver_fingerprint = info.solver_fingerprint});
+                    .solver_fingerprint = info.solver_fingerprint,
+                    .fixed_start = info.has_fixed_start ? 1 : 0});
     checked_.costs.push_back({setup_seconds, info.budget_seconds});
   }
 

@@ -59,6 +59,7 @@ void each_later_column(auto& manifest, auto visit) {
   visit("cases/model_fingerprint", manifest.cases, &CaseRow::model_fingerprint);
   visit("cases/solver_fingerprint", manifest.cases, &CaseRow::solver_fingerprint);
   visit("cases/mixed_code", manifest.cases, &CaseRow::mixed);
+  visit("cases/fixed_start", manifest.cases, &CaseRow::fixed_start);
   visit("launches/compiler", manifest.launches, &LaunchRow::compiler);
   visit("launches/flags", manifest.launches, &LaunchRow::flags);
   visit("launches/library_flags", manifest.launches, &LaunchRow::library_flags);

@@ -27,7 +27,8 @@ struct CaseRow {
   std::int64_t trials = 0;  // requested, over all shards
   std::string model_fingerprint{};
   std::string solver_fingerprint{};
-  std::int64_t mixed = 0;  // 1 if its trials come from code with different fingerprints
+  std::int64_t mixed = 0;        // 1 if its trials come from code with different fingerprints
+  std::int64_t fixed_start = 0;  // CaseInfo::has_fixed_start
 
   friend bool operator==(const CaseRow&, const CaseRow&) = default;
 };

@@ -48,7 +48,7 @@ def test_a_winner_must_beat_every_rival_and_not_only_the_next():
     experiment.case("qmdp", (LUCK + 0.5 + 10 * NOISE[0])[:, None].tolist())
     _, text, (row,) = report(experiment)
     assert (row["rival"], row["verdict"]) == ("pomcp", "not resolved")
-    assert "despot leads, but is not shown to beat qmdp." in text
+    assert "despot comes first, but is not shown to beat qmdp." in text
 
 
 def test_equal_solvers_are_seldom_told_apart():

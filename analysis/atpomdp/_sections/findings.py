@@ -73,7 +73,8 @@ def _tell(contest: Contest, previous: Contest | None) -> str:
         case Verdict.FAILED:
             failed = counted(contest.best.failed, "other")
             return f"{start} {best} leads in the trials that it finished, but it failed {failed}."
-    return f"{start} {best} leads, but is not shown to beat {listed(rivals, 3, 'or')}."
+    others = listed(rivals, 3, "or")
+    return f"{start} {best} comes first, but is not shown to beat {others}."
 
 
 def _among_itself(contest: Contest) -> bool:
@@ -104,7 +105,7 @@ def _tally(contests: Sequence[Contest]) -> list[str]:
         ((label, leads),) = Counter(each.best.case.label for each in left).most_common(1)
         sentences.append(
             f"No solver is shown best in {len(left):,} of {len(contests):,} comparisons: "
-            f"{listed(counts)}. In {leads:,} of these, {label} leads."
+            f"{listed(counts)}. In {leads:,} of these, {label} comes first."
         )
     return sentences
 

@@ -76,14 +76,10 @@ def draw_curves(axes: Axes, curves: Sequence[Curve], unit: _units.Unit) -> Legen
 def draw_leaders(
     axes: Axes, curves: Sequence[Curve], unit: _units.Unit, band: Band | None
 ) -> Legend:
-    """Fits the scale to the means, since the interval of a few trials can dwarf them all."""
     focus = Focus.on(each for curve in curves for each in curve.points.values())
     placed = [
         replace(curve, points={at: focus.place(each) for at, each in curve.points.items()})
         for curve in curves
     ]
     legend = draw_curves(axes, placed, unit)
-    if (length := focus.high - focus.low) > 0:
-        bottom, top = axes.get_ylim()
-        axes.set_ylim(max(bottom, focus.low - length), min(top, focus.high + length))
     return legend | focus.fit(axes, "y", band)

@@ -14,9 +14,9 @@ from atpomdp._render import scales, style
 from atpomdp._render.bands import Band, draw_band
 from atpomdp._statistics import Estimate
 
-_LEADERS = 0.36  # with less than this share of the scale, the highest means get it all
+_LEADERS = 0.42  # with less than this share of the scale, the highest means get it all
 _STRIP = 0.12  # of the leaders' range
-_WHISKER = 0.5  # the most that one adds to the scale, as a share of the means' range
+_MARGIN = 0.25  # that long whiskers may add to the scale, as a share of the means' range
 
 
 @dataclass(frozen=True)
@@ -26,16 +26,20 @@ class Focus:
     low: float
     high: float
     has_strip: bool
+    margin: float  # beyond which whiskers are cut off, since one of a few trials can dwarf the rest
 
     @classmethod
     def on(cls, estimates: Iterable[Estimate]) -> "Focus":
-        means = sorted(each.value for each in estimates if each.known)
+        known = [each for each in estimates if each.known]
+        means = sorted(each.value for each in known)
         if not means:
-            return cls(math.nan, math.nan, has_strip=False)
+            return cls(math.nan, math.nan, has_strip=False, margin=0)
         best, quarter = means[-1], float(np.quantile(means, 0.25, method="higher"))
         low = min(mean for mean in means if mean >= quarter - 0.6 * (best - quarter))
         far = len(means) > 3 and 1e-3 < (best - low) / (best - means[0] or 1) < _LEADERS
-        return cls(low if far else means[0], best, far)
+        low = low if far else means[0]
+        usual = float(np.median(np.nan_to_num([each.high - each.value for each in known])))
+        return cls(low, best, far, max(_MARGIN * (best - low), 1.5 * usual))
 
     @property
     def _edge(self) -> float:
@@ -56,19 +60,22 @@ class Focus:
     def fit(self, axes: Axes, along: Literal["x", "y"], band: Band | None) -> dict[str, Any]:
         """Call it once the data are drawn. Returns the band's entry for a legend."""
         axis = axes.xaxis if along == "x" else axes.yaxis
+        start, end = axis.get_view_interval()
+        if self.margin > 0:
+            start, end = max(start, self.low - self.margin), min(end, self.high + self.margin)
         if not self.has_strip:
+            axes.set(**{f"{along}lim": (start, end)})
             legend = draw_band(axes, band, along)
             scales.set_ticks(axis, _units.number)
             return legend
-        reach = self.high + _WHISKER * (self.high - self.low)
-        start, end = self._edge - self._strip, min(axis.get_view_interval()[1], reach)
+        start = self._edge - self._strip
         span, line = (axes.axvspan, axes.axvline) if along == "x" else (axes.axhspan, axes.axhline)
         span(start, self._edge, color=style.FAINT, linewidth=0, zorder=1.6)
         line(self._edge, color=style.MUTED, linewidth=0.6, zorder=1.7)
         axes.set(**{f"{along}lim": (start, max(end, self.high + self._strip / 2))})
         legend = draw_band(axes, band, along, floor=self._edge)
         end = axis.get_view_interval()[1]
-        found = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(self.low, end)
+        found = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(self.low, end)
         ticks = [float(tick) for tick in found if self.low <= tick <= end]
         names = ["less", *(_units.number(tick, 6) for tick in ticks)]
         axis.set_ticks([self._edge - self._strip / 2, *ticks], names)

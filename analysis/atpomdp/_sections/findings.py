@@ -137,7 +137,7 @@ def _verdict(contest: Contest) -> str:
     plain = verdict is Verdict.FEW and not contest.closest.shown
     if plain or verdict in (Verdict.SHOWN, Verdict.FAILED):
         return verdict.value
-    rivals = listed((lead.rival.case.label for lead in contest.unbeaten), 3)
+    rivals = listed((lead.rival.case.label for lead in contest.unbeaten), 2)
     if _among_itself(contest):
         rivals = counted(len(contest.unbeaten), "other case")
     return f"{verdict.value} {'with' if verdict is Verdict.TIED else 'against'} {rivals}"

@@ -278,7 +278,10 @@ def test_the_bounds_of_solve_join_those_of_the_results():
 def test_a_solved_file_for_another_start_is_refused_or_warned_of():
     experiment = Experiment()
     experiment.case("qmdp", returns(500))
-    assert "far above the upper bound" in report(experiment, tiger=solution())[0].warnings[0]
+    above, varying = report(experiment, tiger=solution())[0].warnings
+    assert "far above the upper bound" in above
+    assert "only if every trial begins from the belief that solve did" in varying
+    assert not report(bounded({"horizon": 10}), tiger=solution())[0].warnings
     experiment = Experiment()
     experiment.case("qmdp", returns(0), settings={"belief": "0.99,0.01"})
     with pytest.raises(InputError, match="start from a history or a belief"):

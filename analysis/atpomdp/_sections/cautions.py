@@ -29,6 +29,12 @@ def warnings(study: Study, optima: Mapping[str, Optimum]) -> list[str]:
             f"The return of {_places(above)} lies far above the upper bound on the optimum. Its "
             "trials may have missed rare, bad episodes, or a solved file may be for another model."
         )
+    varying = [m for m in optima if not any(o.case.fixed_start for o in study.by_model[m])]
+    if varying:
+        found.append(
+            f"The solved bounds on {listed(varying)} hold only if every trial begins from the "
+            "belief that solve did, and these results do not show that."
+        )
     if wrong := [outcome for outcome in study.outcomes if outcome.total("wrong_skips")]:
         each = [f"{o.total('wrong_skips'):,} for {o.case.title} on {o.case.model}" for o in wrong]
         found.append(f"Some skips took an action that was not optimal: {listed(each, 3)}.")

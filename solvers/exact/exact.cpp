@@ -122,6 +122,7 @@ Decision Exact::plan(const Belief& belief, const Request& request) const {
     const Interval unseen =
         detail::value_range(model_.reward_range(), model_.discount(), steps, horizon);
     std::vector<Interval> bounds;
+    bounds.reserve(found.size());
     for (const double value : found) bounds.push_back({value + unseen.lower, value + unseen.upper});
     allowed.strike_others(bounds);
     return bounds;

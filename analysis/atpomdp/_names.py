@@ -13,19 +13,19 @@ from atpomdp._cases import BUDGETS, group
 Settings = Mapping[str, Any]
 
 # These define the task or the effort. They are named first, and also where only solvers differ.
-LEADING = ("horizon", *BUDGETS, "particles", "observations", "topology", "skip")
+_LEADING = ("horizon", *BUDGETS, "particles", "observations", "topology", "skip")
 _DURATIONS = ("time", "execution_time")
 
 
 def name_cases(solvers: Sequence[str], settings: Sequence[Settings]) -> list[str]:
     """Names each case. `solvers` holds each one's label, or else its solver."""
-    everywhere = {key for key in LEADING if _varies(key, settings)}
+    everywhere = {key for key in _LEADING if _varies(key, settings)}
     names = [""] * len(solvers)
     for solver, members in group(range(len(solvers)), lambda i: solvers[i]).items():
         own = [settings[i] for i in members]
         keys = {key for each in own for key in each}
         optional = {key for key in keys if any(key not in each for each in own)}
-        shown = everywhere | {key for key in keys if _varies(key, own)} | optional & {*LEADING}
+        shown = everywhere | {key for key in keys if _varies(key, own)} | optional & {*_LEADING}
         # The defaults that come with an option are noise, unless nothing else tells cases apart.
         for key in sorted(optional - shown):
             if count_kinds(own, shown | {key}) > count_kinds(own, shown):
@@ -35,12 +35,15 @@ def name_cases(solvers: Sequence[str], settings: Sequence[Settings]) -> list[str
     return names
 
 
+def in_order(keys: set[str]) -> list[str]:
+    return [key for key in _LEADING if key in keys] + sorted(keys.difference(_LEADING))
+
+
 def _describe(settings: Settings, keys: set[str]) -> list[str]:
     """Those of the settings that are in force, each as `horizon 4`."""
-    ordered = [key for key in LEADING if key in keys] + sorted(keys.difference(LEADING))
     return [
         f"{key} {_write_setting(key, settings[key])}"
-        for key in ordered
+        for key in in_order(keys)
         if settings.get(key, "none") not in ("none", "")
     ]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from atpomdp._cases import NO_LIMIT, group
-from atpomdp._names import LEADING
+from atpomdp._names import in_order
 from atpomdp._study import Outcome
 
 
@@ -57,7 +57,7 @@ def count_rivals(field: Sequence[Sweep]) -> int:
 def main_sweeps(outcomes: Sequence[Outcome]) -> list[Sweep]:
     """Lines through one model's cases, each case on one at most. The longest lines come first."""
     keys = {key for outcome in outcomes for key in outcome.case.settings}
-    ordered = [key for key in LEADING if key in keys] + sorted(keys.difference(LEADING))
+    ordered = in_order(keys)
     varied = [key for key in ordered if len({repr(o.case.settings.get(key)) for o in outcomes}) > 1]
     found = league_of(outcomes)
     left = [] if found else outcomes

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from atpomdp import _units
 from atpomdp._cases import Title, group
-from atpomdp._names import LEADING, Settings, count_kinds
+from atpomdp._names import Settings, count_kinds, in_order
 
 _PHRASES = {
     "time": "{}",
@@ -62,7 +62,7 @@ def _exactly(value: float) -> str:
 
 def _telling_keys(settings: Sequence[Settings], always: set[str]) -> list[str]:
     present = {key for each in settings for key in each}
-    order = [key for key in LEADING if key in present] + sorted(present.difference(LEADING))
+    order = in_order(present)
     shown = always & present
     if all("time" in each for each in settings):
         shown.discard("horizon")

@@ -43,26 +43,22 @@ def draw_curves(axes: Axes, curves: Sequence[Curve], unit: _units.Unit) -> Legen
     first, last = min(ticks.values()), max(ticks.values())
     shift = min(_SHIFT * (last - first), _MOST_SHIFT * gaps.min() / len(curves))
     to_data = np.exp if log else np.positive
-    # The cases without the setting share a tick of their own, where there is more room.
-    lanes = [
-        [curve for curve in curves if (NO_LIMIT in curve.points) == unset]
-        for unset in (False, True)
-    ]
-    looks = dict(zip(map(id, curves), style.tell_apart([c.look for c in curves]), strict=True))
+    looked = list(zip(curves, style.tell_apart([curve.look for curve in curves]), strict=True))
     legend = {}
-    for lane in lanes:
-        for rank, curve in enumerate(lane):
-            offset = shift * (rank - (len(lane) - 1) / 2) * (2 if NO_LIMIT in curve.points else 1)
+    # The cases without the setting share a tick of their own, where there is more room.
+    for unset in (False, True):
+        lane = [(curve, look) for curve, look in looked if (NO_LIMIT in curve.points) == unset]
+        for rank, (curve, look) in enumerate(lane):
+            offset = shift * (rank - (len(lane) - 1) / 2) * (2 if unset else 1)
             places = to_data([ticks[value] + offset for value in curve.points])
             estimates = list(curve.points.values())
-            look = looks[id(curve)]
             bars = axes.errorbar(
                 places,
                 [each.value for each in estimates],
                 scales.whiskers(estimates),
                 elinewidth=0.6,
                 markevery=1 + len(places) // 25,
-                **(look.point() if NO_LIMIT in curve.points else look.line()),
+                **(look.point() if unset else look.line()),
             )
             legend[curve.name] = bars.lines[0]
     margin = 0.5 * shift * len(curves) + 0.05 * (last - first) or 0.5

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include <atpomdp/bench/detail/episode/trial_runner.hpp>
 #include <atpomdp/bench/detail/run/summary.hpp>
 #include <atpomdp/bench/detail/spec/toml_text.hpp>
 #include <atpomdp/catalog/detail/names.hpp>
@@ -57,9 +58,7 @@ std::vector<std::string> entrants(const Catalog& catalog, const AnyModel& model)
 
 // A model that is made anew for each trial costs its set-up each time, so it gets half as many.
 std::size_t trials_for(const Catalog& catalog, const ModelSpec& spec, std::size_t solvers) {
-  const ModelInfo* info = named(catalog.models(), spec.source);
-  const bool is_remade =
-      info != nullptr && !info->trial_seed.empty() && !spec.parameters.has(info->trial_seed);
+  const bool is_remade = !trial_seed(catalog, spec).empty();
   return std::max(kFewestEntrantTrials,
                   kEntrantTrials / std::max(kBuiltInEntrants, solvers) / (is_remade ? 2 : 1));
 }

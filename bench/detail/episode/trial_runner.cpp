@@ -103,17 +103,10 @@ struct TrialRunner::Cache {
         [&] { return load(spec); });
   }
 
-  // The parameter that each trial sets anew, or an empty name. A given start is about one model.
-  [[nodiscard]] std::string trial_seed(const ModelSpec& spec) const {
-    const ModelInfo* info = named(catalog.models(), spec.source);
-    if (!spec.history.empty() || !spec.belief.empty()) return "";
-    return info == nullptr || spec.parameters.has(info->trial_seed) ? "" : info->trial_seed;
-  }
-
   // The model is part of the world, so it is the same for every solver. It is not worth keeping.
   TrialRecord play_own_model(Case which, const TrialOptions& options) {
     const std::uint64_t seed = Rng{options.seed}.split(options.trial).split(2)() >> 32U;
-    which.model.parameters.set(trial_seed(which.model), std::to_string(seed));
+    which.model.parameters.set(trial_seed(catalog, which.model), std::to_string(seed));
     KeptModel own = load(which.model);
     const Fitted fitted = fit(which, options.cancel);
     make_room(fitted.memory);
@@ -178,7 +171,7 @@ struct TrialRunner::Cache {
       player.emplace(catalog, kept.loaded.model, whole, for_probes(options));
       kept.control(which.steps);
       info.has_fixed_start =
-          trial_seed(which.model).empty() && is_fixed(player->start(), kept.loaded.model);
+          trial_seed(catalog, which.model).empty() && is_fixed(player->start(), kept.loaded.model);
       // A policy graph refuses a start that it was not made for.
       if (policy_file(which)) player->play({.most_steps = 1}, std::nullopt);
     } catch (const BrokenModel& error) {
@@ -203,6 +196,12 @@ struct TrialRunner::Cache {
   std::list<KeptPlayer> players{};
 };
 
+std::string trial_seed(const Catalog& catalog, const ModelSpec& spec) {
+  const ModelInfo* info = named(catalog.models(), spec.source);
+  if (!spec.history.empty() || !spec.belief.empty()) return "";
+  return info == nullptr || spec.parameters.has(info->trial_seed) ? "" : info->trial_seed;
+}
+
 TrialRunner::TrialRunner(const Catalog& catalog, int threads, std::uint64_t memory)
     : cache_{std::make_unique<Cache>(Cache{catalog, resolve_threads(threads), memory})} {}
 
@@ -226,7 +225,7 @@ CaseInfo TrialRunner::describe(const Case& which, bool with_fingerprints) {
   info.baseline = solver.baseline;
   info.actions = action_names(model);
   info.map = model.map();
-  if (!cache_->trial_seed(which.model).empty()) {
+  if (!trial_seed(cache_->catalog, which.model).empty()) {
     for (std::string& row : info.map) std::ranges::fill(row, '.');
   }
   info.discount = model.discount();
@@ -241,7 +240,8 @@ Abilities TrialRunner::abilities(const ModelSpec& model) {
 }
 
 TrialRecord TrialRunner::run(const Case& which, const TrialOptions& options) {
-  if (!cache_->trial_seed(which.model).empty()) return cache_->play_own_model(which, options);
+  if (!trial_seed(cache_->catalog, which.model).empty())
+    return cache_->play_own_model(which, options);
   const auto matches = [&](const Cache::KeptPlayer& kept) {
     return kept.which == which && kept.cancel == options.cancel;
   };

@@ -11,6 +11,9 @@ class Catalog;
 
 namespace atpomdp::detail {
 
+// The parameter that each trial sets anew, or an empty name. A given start is about one model.
+std::string trial_seed(const Catalog& catalog, const ModelSpec& spec);
+
 // Runs trials of any case. It keeps the last few models and solver tables, but nothing that one
 // trial learns reaches another.
 class TrialRunner {
